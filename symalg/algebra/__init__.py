@@ -1,0 +1,1 @@
+"""Matrix *-algebras, seen through coefficient vectors."""

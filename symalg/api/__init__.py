@@ -1,0 +1,1 @@
+"""The applications as single calls: state, solve and read back."""

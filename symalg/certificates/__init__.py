@@ -1,0 +1,1 @@
+"""Exact proofs of bounds, and their checker."""

@@ -1,0 +1,1 @@
+"""Permutation groups, graphs and their automorphisms."""

@@ -1,0 +1,1 @@
+"""Semidefinite programs, their solutions and the error measures."""

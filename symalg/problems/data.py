@@ -1,0 +1,166 @@
+"""The arrays behind a `Problem`, as reductions, solvers and file formats see them."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+
+from symalg.problems.cone import Block, BlockValue, Entries
+from symalg.runtime.memory import require_memory
+
+
+@dataclass(frozen=True, eq=False)
+class Factors:
+    """The low-rank data of one real block: constraint ``owners[r]`` holds weights[r] v_r v_rᵀ.
+
+    The v_r are the columns of ``vectors``. A constraint with factors in a block has no
+    explicit entries there.
+    """
+
+    vectors: np.ndarray
+    weights: np.ndarray
+    owners: np.ndarray
+
+    def values(self, matrix: np.ndarray, count: int) -> np.ndarray:
+        """Return the inner product of ``matrix`` with each of ``count`` constraints."""
+        forms = np.einsum("ir,ir->r", self.vectors, matrix @ self.vectors)
+        return np.bincount(self.owners, self.weights * forms, count)
+
+    def combination(self, y: np.ndarray) -> np.ndarray:
+        """Return Σ y_i A_i."""
+        return (self.vectors * (self.weights * y[self.owners])) @ self.vectors.T
+
+    def squared_norms(self, count: int) -> np.ndarray:
+        """Return ‖A_i‖² for each of ``count`` constraints."""
+        norms = np.zeros(count)
+        for owner, vectors, weights in self.by_owner():
+            norms[owner] = weights @ (vectors.T @ vectors) ** 2 @ weights
+        return np.maximum(norms, 0)
+
+    def by_owner(self) -> list[tuple[int, np.ndarray, np.ndarray]]:
+        """Return each constraint that has factors, with its vectors and weights."""
+        order = np.argsort(self.owners, kind="stable")
+        owners, starts = np.unique(self.owners[order], return_index=True)
+        groups = np.split(order, starts[1:]) if len(order) else []
+        return [
+            (int(owner), self.vectors[:, group], self.weights[group])
+            for owner, group in zip(owners, groups, strict=True)
+        ]
+
+
+@dataclass(frozen=True, eq=False)
+class ExactData:
+    """A problem's numbers as its source spelled them, without rounding.
+
+    Each entry is (matrix, block, row, column, value), from 0 and with ``row <= column``;
+    matrix 0 is the objective and matrix i + 1 is constraint i.
+    """
+
+    entries: Sequence[tuple[int, int, int, int, Fraction]]
+    rhs: Sequence[Fraction]
+    offset: Fraction = Fraction(0)
+
+
+@dataclass(frozen=True, eq=False)
+class ProblemData:
+    """Optimise ⟨C, X⟩ + offset over ⟨A_i, X⟩ = b_i, with X in the cone of ``blocks``.
+
+    ``objective`` and row i of ``constraints`` hold the plain matrix entries of C and A_i at the
+    positions ``entries``, so ⟨C, X⟩ = objective · (entries.weight * entries.gather(X)).
+    ``sign`` is +1 to maximise and -1 to minimise, and Z = sign (Σ y_i A_i - C).
+    """
+
+    blocks: tuple[Block, ...]
+    entries: Entries
+    objective: np.ndarray
+    constraints: sp.csr_array
+    rhs: np.ndarray
+    sign: int = 1
+    offset: float = 0.0
+    factors: Mapping[int, Factors] = field(default_factory=dict)
+    stated_as_dual: bool = False
+    #: Gives the unrounded numbers, where the floats may differ from them. `replace` drops it.
+    exact: Callable[[], ExactData] | None = field(default=None, init=False)
+
+    @classmethod
+    def from_triplets(
+        cls,
+        blocks: Sequence[Block],
+        matrix: np.ndarray,
+        positions: tuple[np.ndarray, np.ndarray, np.ndarray],
+        values: np.ndarray,
+        rhs: np.ndarray,
+        **rest: Any,
+    ) -> "ProblemData":
+        """Build the data from entries at (block, row, column) ``positions``; repeats add up.
+
+        ``matrix`` is 0 for the objective and i + 1 for constraint i.
+        """
+        entries, index = Entries.distinct(blocks, *positions)
+        shape = (len(rhs) + 1, len(entries))
+        stacked = sp.csr_array((values, (matrix, index)), shape=shape, dtype=float)
+        stacked.eliminate_zeros()
+        objective = stacked[:1].toarray()[0]
+        return cls(tuple(blocks), entries, objective, stacked[1:], np.asarray(rhs, float), **rest)
+
+    def with_exact(self, exact: Callable[[], ExactData]) -> "ProblemData":
+        """Return a copy that knows where its unrounded numbers are."""
+        copy = replace(self)
+        object.__setattr__(copy, "exact", exact)
+        return copy
+
+    def triplets(self) -> tuple[np.ndarray, Entries, np.ndarray]:
+        """Return the explicit nonzero entries, in the terms of `from_triplets`."""
+        stacked = sp.vstack([sp.csr_array(self.objective[None]), self.constraints]).tocoo()
+        return stacked.row, self.entries[stacked.col], stacked.data
+
+    @cached_property
+    def spans(self) -> list[slice]:
+        """The range of ``entries`` that belongs to each block."""
+        return self.entries.spans(len(self.blocks))
+
+    @cached_property
+    def row_norms(self) -> np.ndarray:
+        """The Frobenius norm of each constraint."""
+        squares = self.constraints.power(2) @ self.entries.weight
+        for factors in self.factors.values():
+            squares += factors.squared_norms(len(self.rhs))
+        return np.sqrt(squares)
+
+    def constraint_values(self, x: Sequence[BlockValue], weighted: np.ndarray) -> np.ndarray:
+        """Return each ⟨A_i, X⟩, given X's blocks and its weighted values at ``entries``."""
+        values = self.constraints @ weighted
+        for k, factors in self.factors.items():
+            block = x[k]
+            matrix = block if isinstance(block, np.ndarray) else block.toarray()
+            values += factors.values(matrix, len(self.rhs))
+        return values
+
+    def expanded(self) -> "ProblemData":
+        """Return the same problem with its low-rank data multiplied out."""
+        if not self.factors:
+            return self
+        count = sum(len(set(f.owners)) * len(f.vectors) ** 2 for f in self.factors.values())
+        require_memory(50 * count, "multiplying out the low-rank constraints")
+        matrix, at, values = self.triplets()
+        parts = [(matrix, at.block, at.row, at.column, values)]
+        for k, factors in self.factors.items():
+            for owner, vectors, weights in factors.by_owner():
+                upper = sp.coo_array(np.triu((vectors * weights) @ vectors.T))
+                same = np.ones(upper.nnz, dtype=np.int64)
+                parts.append((same * (owner + 1), same * k, upper.row, upper.col, upper.data))
+        matrix, block, row, column, values = map(np.concatenate, zip(*parts, strict=True))
+        return ProblemData.from_triplets(
+            self.blocks,
+            matrix,
+            (block, row, column),
+            values,
+            self.rhs,
+            sign=self.sign,
+            offset=self.offset,
+            stated_as_dual=self.stated_as_dual,
+        )

@@ -1,0 +1,214 @@
+"""A semidefinite program in block form."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+
+from symalg.problems.assembly import assemble
+from symalg.problems.cone import Block, BlockValue, Entries, Kind
+from symalg.problems.data import ProblemData
+from symalg.problems.solution import Ray, Residuals
+from symalg.problems.spectrum import negativity
+from symalg.runtime.memory import require_memory
+
+# A slack block is kept sparse from this order on, if under this share of it is used.
+_SPARSE_ORDER = 1500
+_SPARSE_SHARE = 0.01
+
+
+@dataclass(frozen=True, eq=False)
+class Point:
+    """A primal-dual pair (X, y) of a `Problem`, or a ray. The slack Z follows from y.
+
+    ``faces`` maps a block's number to orthonormal columns V whose range holds that block of
+    every feasible X; only VᵀZV then has to be semidefinite. For a vector block V is a mask.
+    """
+
+    x: Sequence[BlockValue]
+    y: np.ndarray
+    ray: Ray | None = None
+    faces: Mapping[int, Any] = field(default_factory=dict)
+
+
+class Problem:
+    """A semidefinite program: optimise ⟨C, X⟩ + offset over ⟨A_i, X⟩ = b_i and X ⪰ 0.
+
+    The dual has the objective b·y + offset. Its slack is Z = Σ y_i A_i - C ⪰ 0 for a maximum,
+    and Z = C - Σ y_i A_i ⪰ 0 for a minimum.
+
+    Parameters
+    ----------
+    maximize, minimize
+        The objective C; give one of the two. It is a symmetric or Hermitian matrix (NumPy,
+        SciPy or `LowRank`), or a list of blocks. A block is such a matrix, a vector for
+        nonnegative variables, or None for zero.
+    equalities, inequalities
+        Pairs (A, b) for ⟨A, X⟩ = b and for ⟨A, X⟩ ≤ b, with A shaped like C. The multipliers y
+        come in this order.
+    free
+        The numbers of the vector blocks whose variables may be negative.
+    offset
+        A constant added to the objective.
+
+    Raises
+    ------
+    InputError
+        If shapes disagree, a matrix is not symmetric, or a number is not finite.
+
+    Examples
+    --------
+    >>> Problem(maximize=np.ones((2, 2)), equalities=[(np.eye(2), 1)])
+    Problem(maximize, 1 constraint, blocks 2)
+    """
+
+    def __init__(
+        self,
+        *,
+        maximize: Any = None,
+        minimize: Any = None,
+        equalities: Iterable[tuple[Any, Any]] = (),
+        inequalities: Iterable[tuple[Any, Any]] = (),
+        free: Iterable[int] = (),
+        offset: float = 0,
+    ) -> None:
+        self.data, self._shape = assemble(
+            maximize, minimize, list(equalities), list(inequalities), set(free), offset
+        )
+
+    data: ProblemData
+    _shape: Callable[[list[np.ndarray]], Any]
+
+    @classmethod
+    def from_data(cls, data: ProblemData) -> "Problem":
+        """Wrap arrays that are already in the internal form."""
+        problem = cls.__new__(cls)
+        problem.data = data
+        problem._shape = _one_or_all
+        return problem
+
+    @property
+    def sign(self) -> int:
+        return self.data.sign
+
+    @property
+    def stated_as_dual(self) -> bool:
+        return self.data.stated_as_dual
+
+    def __repr__(self) -> str:
+        count = len(self.data.rhs)
+        sense = "maximize" if self.sign > 0 else "minimize"
+        plural = "" if count == 1 else "s"
+        return f"Problem({sense}, {count} constraint{plural}, blocks {describe(self.data.blocks)})"
+
+    def residuals(self, point: Point) -> Residuals:
+        data, scale = self.data, self._row_scale
+        constant = 1.0 if point.ray is None else 0.0
+        x = data.entries.gather(point.x) * data.entries.weight
+        values = data.constraint_values(point.x, x)
+        objective = data.objective @ x
+        slack = self.slack(point)
+        constrained = [k for k, block in enumerate(data.blocks) if block.kind != Kind.FREE]
+        unmet = [z for z, block in zip(slack, data.blocks, strict=True) if block.kind == Kind.FREE]
+        judged = (_on_face(slack[k], point.faces.get(k)) for k in constrained)
+        # The slack of a free variable is zero, and what y leaves there is a residual.
+        free_product = sum(
+            point.x[k] @ slack[k] for k, block in enumerate(data.blocks) if block.kind == Kind.FREE
+        )
+        return Residuals(
+            primal_objective=objective + constant * data.offset,
+            dual_objective=data.rhs @ point.y + constant * data.offset,
+            primal=max(
+                float(np.linalg.norm((values - constant * data.rhs) / scale)),
+                negativity(point.x[k] for k in constrained),
+            ),
+            dual=max(float(np.sqrt(sum(z @ z for z in unmet))), negativity(judged)),
+            complementarity=data.sign * (values @ point.y - objective) - free_product,
+            objective_norm=float(np.sqrt(data.objective**2 @ data.entries.weight)),
+            rhs_norm=float(np.linalg.norm(data.rhs / scale)),
+        )
+
+    @cached_property
+    def _row_scale(self) -> np.ndarray:
+        # An empty constraint 0 = b is as wrong for a tiny b as for a large one.
+        norms, rhs = self.data.row_norms, self.data.rhs
+        size = np.linalg.norm(rhs[norms > 0] / norms[norms > 0]) or 1.0
+        return np.where(norms > 0, norms, np.where(rhs == 0, 1.0, abs(rhs) / size))
+
+    def slack(self, point: Point) -> list[Any]:
+        """Return the blocks of the slack that y leaves; a large sparse block stays sparse."""
+        data = self.data
+        values = data.constraints.T @ point.y
+        if point.ray is None:
+            values -= data.objective
+        values *= data.sign
+        slack = []
+        for k, (block, span) in enumerate(zip(data.blocks, data.spans, strict=True)):
+            matrix = block_matrix(block, data.entries[span], values[span])
+            if k in data.factors:
+                matrix = matrix + data.sign * data.factors[k].combination(point.y)
+            slack.append(matrix)
+        return slack
+
+    def primal_matrix(self, point: Point) -> Any:
+        return self._shape([dense(block) for block in point.x])
+
+    def dual_slack(self, point: Point) -> Any:
+        pairs = zip(self.slack(point), self.data.blocks, strict=True)
+        return self._shape([dense(z) * (block.kind != Kind.FREE) for z, block in pairs])
+
+
+def block_matrix(block: Block, entries: Entries, values: np.ndarray) -> Any:
+    """Return the block with ``values`` at ``entries``: sparse if it is large and nearly empty."""
+    rows, columns, size = entries.row, entries.column, block.size
+    if not block.is_matrix:
+        return np.bincount(rows, values, size).astype(float)
+    if block.kind == Kind.HERMITIAN:
+        values = np.where(rows <= columns, values, -1j * values)
+    values = np.where(rows == columns, values / 2, values)
+    if size >= _SPARSE_ORDER and len(values) < _SPARSE_SHARE * size**2:
+        half = sp.csr_array((values, (rows, columns)), shape=(size, size))
+    else:
+        half = np.zeros((size, size), dtype=values.dtype)
+        half[rows, columns] = values
+    return half + half.conj().T
+
+
+def dense(block: Any) -> np.ndarray:
+    """Expand a sparse or implicit block."""
+    if isinstance(block, np.ndarray):
+        return block
+    if sp.issparse(block):
+        require_memory(8 * block.shape[0] ** 2, f"a dense matrix of order {block.shape[0]:,}")
+    return block.toarray()
+
+
+def describe(blocks: Iterable[Block]) -> str:
+    """Return block sizes in short, the largest first.
+
+    Examples
+    --------
+    >>> describe([Block(Kind.SYMMETRIC, 3)] * 2 + [Block(Kind.NONNEGATIVE, 5)])
+    '3^2 + 5 nonnegative'
+    """
+    blocks = list(blocks)
+    sizes, counts = np.unique([b.size for b in blocks if b.is_matrix], return_counts=True)
+    powers = [f"{s}^{c}" if c > 1 else f"{s}" for s, c in zip(sizes, counts, strict=True)]
+    parts = [" ".join(reversed(powers))] if powers else []
+    for kind in (Kind.NONNEGATIVE, Kind.FREE):
+        if total := sum(b.size for b in blocks if b.kind == kind):
+            parts.append(f"{total} {kind}")
+    return " + ".join(parts) or "none"
+
+
+def _on_face(slack: Any, face: Any) -> Any:
+    if face is None:
+        return slack
+    return slack[face] if slack.ndim == 1 else face.conj().T @ (slack @ face)
+
+
+def _one_or_all(blocks: list[np.ndarray]) -> Any:
+    return blocks[0] if len(blocks) == 1 else blocks

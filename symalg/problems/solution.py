@@ -1,0 +1,188 @@
+"""What a solve returns, and the one place where a status is decided."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from enum import Enum, StrEnum, auto
+from functools import cached_property
+from typing import Any, Protocol
+
+
+class Status(StrEnum):
+    """What is known about the problem as its user stated it."""
+
+    #: All three errors are within the tolerance.
+    OPTIMAL = "optimal"
+    #: The solver could get no further; the errors say how far it came.
+    INACCURATE = "inaccurate"
+    #: Time or iterations ran out.
+    LIMIT = "limit"
+    #: A checked ray shows that no point is feasible.
+    INFEASIBLE = "infeasible"
+    #: A checked ray improves the objective without end, from any feasible point.
+    UNBOUNDED = "unbounded"
+
+
+class Ray(Enum):
+    """Which half of a point is an improving ray. The other half is zero."""
+
+    #: X is a ray, so no y is feasible.
+    PRIMAL = auto()
+    #: y is a ray, so no X is feasible.
+    DUAL = auto()
+
+    @property
+    def opposite(self) -> "Ray":
+        return Ray.DUAL if self is Ray.PRIMAL else Ray.PRIMAL
+
+
+@dataclass(frozen=True)
+class Errors:
+    """The relative primal infeasibility, dual infeasibility and duality gap."""
+
+    primal: float
+    dual: float
+    gap: float
+
+    @property
+    def worst(self) -> float:
+        """The largest of the three; infinite if one is not a number."""
+        errors = (self.primal, self.dual, self.gap)
+        return math.inf if any(map(math.isnan, errors)) else max(errors)
+
+    def __repr__(self) -> str:
+        return f"Errors(primal={self.primal:.1e}, dual={self.dual:.1e}, gap={self.gap:.1e})"
+
+
+@dataclass(frozen=True)
+class Residuals:
+    """The absolute figures of a point, after each constraint was divided by its norm."""
+
+    primal_objective: float
+    dual_objective: float
+    primal: float
+    dual: float
+    complementarity: float
+    objective_norm: float
+    rhs_norm: float
+
+    def errors(self) -> Errors:
+        """Return the errors of a primal-dual pair. No scaling of the data makes them small."""
+        s = min(1.0, self.objective_norm) or 1.0
+        t = min(1.0, self.rhs_norm) or 1.0
+        p, d = self.primal_objective, self.dual_objective
+        return Errors(
+            primal=float(self.primal / (t + self.rhs_norm)),
+            dual=float(self.dual / (s + self.objective_norm)),
+            gap=float(max(abs(p - d), abs(self.complementarity)) / (s * t + abs(p) + abs(d))),
+        )
+
+    def ray_errors(self, ray: Ray, sign: int) -> Errors:
+        """Return a ray's infeasibility per unit of gain; ``sign`` is +1 when maximising.
+
+        An error ε shows that every feasible point of the other side is 1/ε times larger than
+        the data suggests.
+        """
+        if ray is Ray.PRIMAL:
+            gain = sign * self.primal_objective
+            error = self.primal * self.objective_norm / gain if gain > 0 else math.inf
+            return Errors(float(error), 0.0, 0.0)
+        gain = -sign * self.dual_objective
+        return Errors(0.0, float(self.dual * self.rhs_norm / gain) if gain > 0 else math.inf, 0.0)
+
+
+class Program(Protocol):
+    """What `Problem` and `InvariantProblem` share. Each has its own type of point."""
+
+    @property
+    def sign(self) -> int:
+        """+1 if the objective of X is maximised, -1 if it is minimised."""
+
+    @property
+    def stated_as_dual(self) -> bool:
+        """Whether the user's own problem is the one in y, as in an SDPA file."""
+
+    def residuals(self, point: Any) -> Residuals:
+        """Measure a point. For a ray, the data's constant terms count as zero."""
+
+    def primal_matrix(self, point: Any) -> Any:
+        """Return X in the shape in which the problem was given."""
+
+    def dual_slack(self, point: Any) -> Any:
+        """Return Z in the shape in which the problem was given."""
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """The result of a solve, measured on the problem that it belongs to.
+
+    Attributes
+    ----------
+    status
+        ``optimal`` exactly when all ``errors`` are within ``tolerance``.
+    primal, dual
+        The objectives of X and of y; None for a ray.
+    X, y, Z
+        The primal variable, the multipliers and the dual slack, or the ray that shows the
+        problem infeasible or unbounded. Large matrices are expanded at first use.
+    on_face
+        Whether Z was judged only on a face of the cone that holds every feasible X.
+    seconds
+        The wall time of each stage, and the ``total``.
+    """
+
+    status: Status
+    primal: float | None
+    dual: float | None
+    errors: Errors
+    tolerance: float
+    problem: Program
+    point: Any
+    method: str = "none"
+    iterations: int = 0
+    seconds: Mapping[str, float] = field(default_factory=dict)
+
+    @property
+    def value(self) -> float | None:
+        """The objective on the safe side: above a maximum, below a minimum."""
+        return self.dual
+
+    @property
+    def on_face(self) -> bool:
+        return bool(self.point.faces)
+
+    @cached_property
+    def X(self) -> Any:
+        return self.problem.primal_matrix(self.point)
+
+    @property
+    def y(self) -> Any:
+        return self.point.y
+
+    @cached_property
+    def Z(self) -> Any:
+        return self.problem.dual_slack(self.point)
+
+    def __repr__(self) -> str:
+        value = "None" if self.value is None else f"{self.value:.9g}"
+        return f"Solution(status='{self.status}', value={value}, errors={self.errors})"
+
+
+def assess(problem: Program, point: Any, tolerance: float, limited: bool = False) -> Solution:
+    """Measure ``point`` on ``problem`` and give it the status that it has earned.
+
+    ``limited`` says that the solver was stopped from outside, and did not give up.
+    """
+    residuals = problem.residuals(point)
+    primal = dual = None
+    if point.ray is None:
+        errors, earned = residuals.errors(), Status.OPTIMAL
+        if math.isfinite(residuals.primal_objective + residuals.dual_objective):
+            primal, dual = float(residuals.primal_objective), float(residuals.dual_objective)
+    else:
+        errors = residuals.ray_errors(point.ray, problem.sign)
+        infeasible = (point.ray is Ray.PRIMAL) == problem.stated_as_dual
+        earned = Status.INFEASIBLE if infeasible else Status.UNBOUNDED
+    failed = Status.LIMIT if limited else Status.INACCURATE
+    status = earned if errors.worst <= tolerance else failed
+    return Solution(status, primal, dual, errors, tolerance, problem, point)

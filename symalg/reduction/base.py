@@ -1,0 +1,58 @@
+"""A smaller problem with its way back."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from symalg.problems.problem import Point, Problem
+from symalg.problems.solution import Program, Solution, Status, assess
+
+
+@dataclass(frozen=True, eq=False)
+class Reduction:
+    """A ``problem`` with the same optimum as ``original``, and the way back to its solution.
+
+    Attributes
+    ----------
+    steps
+        What was done, in a line of plain words for each step.
+    """
+
+    original: Program
+    problem: Problem
+    #: Maps a point or a ray of ``problem`` to one of ``original``.
+    lift_point: Callable[[Point], Any]
+    steps: tuple[str, ...] = ()
+    #: What is known of the symmetry that was used, under the command line's JSON keys.
+    facts: dict[str, Any] = field(default_factory=dict)
+
+    @classmethod
+    def identity(cls, problem: Problem) -> "Reduction":
+        """Return the reduction that changes nothing."""
+        return cls(problem, problem, lambda point: point)
+
+    def then(self, step: "Callable[[Problem], Reduction | None]") -> "Reduction":
+        """Reduce further by ``step``, which returns None if it finds nothing to do."""
+        inner = step(self.problem)
+        if inner is None:
+            return self
+        # Bound to names, so that the problems in between can be freed.
+        outer_lift, inner_lift = self.lift_point, inner.lift_point
+        return Reduction(
+            self.original,
+            inner.problem,
+            lambda point: outer_lift(inner_lift(point)),
+            self.steps + inner.steps,
+            inner.facts | self.facts,
+        )
+
+    def lift(self, solution: Solution) -> Solution:
+        """Return the original's solution, with its status and errors measured on the original."""
+        point = self.lift_point(solution.point)
+        lifted = assess(self.original, point, solution.tolerance, solution.status == Status.LIMIT)
+        return replace(
+            lifted, method=solution.method, iterations=solution.iterations, seconds=solution.seconds
+        )
+
+    def __repr__(self) -> str:
+        return f"Reduction({self.original!r} to {self.problem!r})"

@@ -1,0 +1,47 @@
+"""Refusing work that would not fit in memory."""
+
+from contextlib import suppress
+from decimal import Decimal
+from functools import cache
+from pathlib import Path
+
+import psutil
+
+from symalg.errors import TooLargeError
+
+_CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+
+
+@cache
+def memory_limit() -> int:
+    """Return the bytes that this process may use: the machine's, or less under a cap."""
+    limits = [psutil.virtual_memory().total]
+    for path in _CONTAINER_LIMITS:
+        with suppress(OSError, ValueError):
+            limits.append(int(Path(path).read_text()))
+    if hasattr(psutil, "RLIMIT_AS"):
+        limits.append(psutil.Process().rlimit(psutil.RLIMIT_AS)[0])
+    return min(limit for limit in limits if limit > 0)
+
+
+def require_memory(size: float, purpose: str, advice: str = "") -> None:
+    """Raise `TooLargeError` unless ``size`` bytes fit. ``purpose`` is the message's subject."""
+    if size > memory_limit():
+        raise TooLargeError(
+            f"{purpose} would need about {format_bytes(size)} of memory, and "
+            f"{format_bytes(memory_limit())} is available" + (f"; {advice}" if advice else "")
+        )
+
+
+def format_bytes(size: float) -> str:
+    """Return a size in the unit that suits it.
+
+    Examples
+    --------
+    >>> format_bytes(2.5e9), format_bytes(10**400)
+    ('2.5 GB', '1.0e+400 bytes')
+    """
+    for power, unit in enumerate(("kB", "MB", "GB", "TB", "PB"), start=1):
+        if size < 1000 ** (power + 1):
+            return f"{size / 1000**power:.1f} {unit}"
+    return f"{Decimal(int(size)):.1e} bytes"

@@ -1,0 +1,1 @@
+"""The numerical Wedderburn decomposition over the reals."""
