@@ -1,0 +1,186 @@
+"""Numbers in text: many at once, or one at a time with the line at fault.
+
+Each function first hands its text to a fast parser that knows plain decimals only. Where that
+fails, a careful pass reads the rarer spellings or names the field that is wrong.
+"""
+
+import io
+import math
+import re
+from contextlib import suppress
+from fractions import Fraction
+
+import numpy as np
+
+from symalg.formats.text import Text, shown
+
+#: Counts and indices stay below this, where floats still hold every whole number.
+LARGEST_WHOLE = 2**53
+
+# Fortran writes D or Q for E, and drops the letter before an exponent of three digits.
+_DECIMAL = re.compile(
+    rb"([+-]?(?:\d++\.?+\d*+|\.\d++))(?:[eEdDqQ]([+-]?\d++))?"
+    rb"|([+-]?\d*+\.\d++)([+-]\d{3})"
+)
+_RATIO = re.compile(rb"([+-]?\d++)/(0*+[1-9]\d*+)")
+_NOT_FINITE = re.compile(rb"[+-]?(nan|inf|infinity|1\.#(inf|ind|qnan)\d*)", re.IGNORECASE)
+_WHOLE_CHARACTERS = b"0123456789+- \t\n"
+_FORTRAN = bytes.maketrans(b"dDqQ", b"eeee")
+# Quadruple precision ends near 1e-4966, and Python converts at most 4300 digits.
+_LARGEST_EXPONENT = 5000
+_MOST_DIGITS = 4000
+
+
+def is_number(field: bytes) -> bool:
+    """Return whether a field is meant as a number, be it one that will be refused."""
+    return any(form.fullmatch(field) for form in (_DECIMAL, _RATIO, _NOT_FINITE))
+
+
+def real(text: Text, field: bytes, line: int | None) -> float:
+    """Return the finite float that is nearest to a field."""
+    if _RATIO.fullmatch(field):
+        ratio = rational(text, field, line)
+        return ratio.numerator / ratio.denominator
+    value = float(b"%se%s" % _mantissa_and_exponent(text, field, line))
+    if math.isinf(value):
+        raise text.error(f"{shown(field)} is too large for floating point", line)
+    return value
+
+
+def rational(text: Text, field: bytes, line: int | None) -> Fraction:
+    """Return the rational that a decimal or a ratio spells.
+
+    Examples
+    --------
+    >>> rational(Text("a file", b""), b"1.5D-1", 1)
+    Fraction(3, 20)
+    """
+    if len(field) > _MOST_DIGITS:
+        raise text.error(f"{shown(field)} is longer than {_MOST_DIGITS} characters", line)
+    if ratio := _RATIO.fullmatch(field):
+        value = Fraction(int(ratio[1]), int(ratio[2]))
+    else:
+        mantissa, exponent = _mantissa_and_exponent(text, field, line)
+        if abs(int(exponent)) > _LARGEST_EXPONENT:
+            raise text.error(f"the exponent of {shown(field)} is out of range", line)
+        value = Fraction(f"{mantissa.decode()}e{int(exponent)}")
+    try:
+        float(value)
+    except OverflowError:
+        raise text.error(f"{shown(field)} is too large for floating point", line) from None
+    return value
+
+
+def whole(text: Text, field: bytes, line: int | None, name: str) -> int:
+    """Return a whole number; ``name`` says what it counts."""
+    value = rational(text, field, line) if is_number(field) else None
+    if value is None or value.denominator != 1:
+        raise text.error(f"{name} must be a whole number, not {shown(field)}", line)
+    return value.numerator
+
+
+def _mantissa_and_exponent(text: Text, field: bytes, line: int | None) -> tuple[bytes, bytes]:
+    if match := _DECIMAL.fullmatch(field):
+        return match[1] or match[3], match[2] or match[4] or b"0"
+    if _NOT_FINITE.fullmatch(field):
+        raise text.error(f"{shown(field)} is not a finite number", line)
+    raise text.error(f"expected a number, not {shown(field)}", line)
+
+
+def _plain(data: bytes) -> np.ndarray | None:
+    """Return lines of equally many finite decimals as rows, or None for anything else."""
+    others = data.translate(None, _WHOLE_CHARACTERS)
+    if others.translate(None, b".eEdDqQ"):
+        return None
+    with suppress(ValueError):
+        stream = io.BytesIO(data.translate(_FORTRAN))
+        # Integers are parsed faster.
+        rows = np.loadtxt(stream, float if others else np.int64, comments=None, ndmin=2)
+        if np.isfinite(rows).all():
+            return rows.astype(float, copy=False)
+    return None
+
+
+def table(text: Text, width: int, layout: str) -> np.ndarray:
+    """Return lines of ``width`` numbers as rows of floats. ``layout`` says what a line holds."""
+    parts = [np.zeros((0, width))]
+    for piece in text.pieces():
+        if piece.data.isspace():
+            continue
+        rows = _plain(piece.data)
+        if rows is None or rows.shape[1] != width:
+            rows = np.array(
+                [_row(piece, line.content, line.number, width, layout) for line in piece.lines()]
+            )
+        parts.append(rows)
+    return np.concatenate(parts)
+
+
+def _row(text: Text, content: bytes, line: int, width: int, layout: str) -> list[float]:
+    fields = content.split(None, width)
+    if len(fields) != width:
+        raise text.error(f"expected {layout}, not {shown(b' '.join(fields))}", line)
+    return [real(text, field, line) for field in fields]
+
+
+def stream(text: Text) -> np.ndarray:
+    """Return all numbers as floats, wherever the lines break."""
+    parts = [np.zeros(0)]
+    for piece in text.pieces():
+        if piece.data.isspace():
+            continue
+        row = _plain(piece.data.replace(b"\n", b" "))
+        if row is None:
+            lines = piece.lines()
+            row = np.array([real(piece, f, n) for n, line, _ in lines for f in line.split()])
+        parts.append(row.ravel())
+    return np.concatenate(parts)
+
+
+def line_of_field(text: Text, index: int) -> int | None:
+    """Return the line of the field that has ``index`` fields before it."""
+    for line in text.lines():
+        index -= len(line.content.split())
+        if index < 0:
+            return line.number
+    return None
+
+
+def integers(text: Text, rows: np.ndarray, name: str) -> np.ndarray:
+    """Return columns of the `table` of ``text`` as integers; ``name`` says what one is."""
+    if len(rows) and max(rows.max(), -rows.min()) < LARGEST_WHOLE:
+        converted = rows.astype(np.int64)
+        if np.array_equal(converted, rows):
+            return converted
+    for row, column in np.argwhere((rows != np.floor(rows)) | (abs(rows) >= LARGEST_WHOLE))[:1]:
+        value = rows[row, column]
+        fault = "is too large" if value.is_integer() else "is not a whole number"
+        raise text.error(f"{name} {value:.15g} {fault}", text.line_of_row(row))
+    return rows.astype(np.int64)
+
+
+def exact(text: Text, values: np.ndarray, start: int = 0, step: int = 1) -> np.ndarray:
+    """Return every ``step``-th field unrounded: as int64 if all fit, else as Fractions.
+
+    ``values`` are the floats that were read from the same fields.
+    """
+    only_whole = not text.data.translate(None, _WHOLE_CHARACTERS)
+    if only_whole and abs(values).max(initial=0) < LARGEST_WHOLE:
+        return values.astype(np.int64)
+    # Data repeats its values, so each spelling is converted once.
+    places: dict[bytes, int] = {}
+    indices, skip = [np.zeros(0, dtype=np.intp)], start
+    for piece in text.pieces():
+        fields = piece.data.split()
+        chosen = [places.setdefault(field, len(places)) for field in fields[skip::step]]
+        indices.append(np.array(chosen, dtype=np.intp))
+        skip += step * len(chosen) - len(fields)
+    distinct = [rational(text, field, None) for field in places]
+    return exact_array(distinct)[np.concatenate(indices)]
+
+
+def exact_array(values: list[Fraction]) -> np.ndarray:
+    """Return rationals as int64 if all are small whole numbers, else as they are."""
+    if all(v.denominator == 1 and abs(v.numerator) < LARGEST_WHOLE for v in values):
+        return np.array([v.numerator for v in values], dtype=np.int64)
+    return np.array(values, dtype=object)

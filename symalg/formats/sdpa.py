@@ -1,0 +1,314 @@
+"""Reading SDPA files, sparse and dense.
+
+A file states: minimise c·x over Σ x_i F_i - F_0 ⪰ 0. That is the dual side of the `Problem`
+which maximises ⟨F_0, X⟩ over ⟨F_i, X⟩ = c_i.
+"""
+
+import logging
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import partial
+from itertools import chain, dropwhile, takewhile
+from typing import NamedTuple
+
+import numpy as np
+
+from symalg.errors import FormatError
+from symalg.formats import numbers
+from symalg.formats.text import SEPARATORS, FilePath, Line, Text, read_text, reading, shown
+from symalg.problems.cone import Block, Kind
+from symalg.problems.data import ExactData, ProblemData
+from symalg.problems.problem import Problem
+from symalg.runtime.memory import require_memory
+
+log = logging.getLogger(__name__)
+
+_INTEGER_SECTION = re.compile(rb"\*[ \t]*INTEGERS?[ \t*]*$", re.IGNORECASE | re.MULTILINE)
+_RANK_SECTION = re.compile(rb"\*[ \t]*RANK[ -]?1[ \t*]*$", re.IGNORECASE | re.MULTILINE)
+_LAYOUT = "five numbers (matrix, block, row, column, value)"
+# Asymmetry up to this share of a dense block's largest entry is rounding.
+_ASYMMETRY = 1e-12
+_BYTES_PER_ROW = 64
+_LARGEST_ORDER = 2**31 - 1
+
+
+@dataclass(frozen=True)
+class _Header:
+    blocks: list[Block]
+    costs: Text
+    rhs: np.ndarray
+    body: Text
+
+    @property
+    def dense_length(self) -> int:
+        """How many numbers one matrix has in the dense form."""
+        return sum(block.size ** (1 + block.is_matrix) for block in self.blocks)
+
+
+class _Body(NamedTuple):
+    """Entries as rows (matrix, block, row, column) from 0, with rounded and exact values."""
+
+    positions: np.ndarray
+    values: np.ndarray
+    exact: Callable[[], np.ndarray]
+
+
+def read_sdpa(path: FilePath) -> Problem:
+    """Read a sparse or dense SDPA file."""
+    with reading(path):
+        return parse_sdpa(read_text(path))
+
+
+def parse_sdpa(text: Text, dense: bool | None = None) -> Problem:
+    """Return the problem in an SDPA text; ``dense`` is guessed if it is None.
+
+    Examples
+    --------
+    >>> parse_sdpa(Text("example", b"1\\n1\\n2\\n1\\n0 1 1 2 1\\n1 1 1 1 1\\n1 1 2 2 1"))
+    Problem(maximize, 1 constraint, blocks 2)
+    """
+    _refuse_sections(text)
+    bare = text.uncommented(b'"', b"*", b"#", b"%", b"=", b"!", b"//")
+    header = _header(bare.spaced(SEPARATORS + b"{}()[]"))
+    if dense is None:
+        body = _either_body(
+            header, braced=bare.data.rfind(b"{") >= len(bare.data) - len(header.body.data)
+        )
+    else:
+        body = _dense_body(header) if dense else _sparse_body(header)
+    matrix, block, row, column = body.positions.T
+    data = ProblemData.from_triplets(
+        header.blocks, matrix, (block, row, column), body.values, header.rhs, stated_as_dual=True
+    )
+    return Problem.from_data(data.with_exact(partial(_exact, header, body)))
+
+
+def _exact(header: _Header, body: _Body) -> ExactData:
+    listed = zip(*body.positions.T.tolist(), map(Fraction, body.exact().tolist()), strict=True)
+    rhs = numbers.exact(header.costs, header.rhs).tolist()
+    return ExactData([entry for entry in listed if entry[4]], [Fraction(value) for value in rhs])
+
+
+def _refuse_sections(text: Text) -> None:
+    """Refuse the extensions that look like comments and change the problem."""
+    for section, meaning in (
+        (_INTEGER_SECTION, "integer variables"),
+        (_RANK_SECTION, "rank-one constraints"),
+    ):
+        for match in section.finditer(text.data):
+            if not text.data[text.data.rfind(b"\n", 0, match.start()) + 1 : match.start()].strip():
+                raise text.error(
+                    f"the section {shown(match[0].strip())} declares {meaning}, which are not "
+                    "supported; delete it to solve the continuous relaxation",
+                    text.line_at(match.start()),
+                )
+
+
+def _header(text: Text) -> _Header:
+    lines = dropwhile(lambda line: not _leading_numbers(line), text.lines())
+    first = next(lines, None)
+    if first is None:
+        raise text.error("this is not an SDPA file: no line begins with a number")
+    lines = chain([first], lines)
+    count = _count(text, lines, "the number of constraints", least=0)
+    block_count = _count(text, lines, "the number of blocks", least=1)
+    sizes = _fields(text, lines, block_count, "block sizes")
+    blocks = [_block(text, field, line.number) for line, fields in sizes for field in fields]
+    order = sum(block.size for block in blocks)
+    require_memory(_BYTES_PER_ROW * order, f"{text.path}: blocks of total order {order:,}")
+    if order > _LARGEST_ORDER:
+        raise text.error(f"the blocks have total order {order:,}", sizes[0][0].number)
+    costs = _fields(text, lines, count, "entries of the vector c")
+    rhs = [numbers.stream(Text(text.path, b" ".join(f), line.number)) for line, f in costs]
+    spelled = Text(text.path, b" ".join(field for _, fields in costs for field in fields))
+    if len(costs) > 1 and len(costs[-1][1]) == 5 and len(costs[0][1]) != 5:
+        log.warning("%s: line %d was read as the end of c", text.path, costs[-1][0].number)
+    body = text.part((sizes + costs)[-1][0].end)
+    return _Header(blocks, spelled, np.concatenate([np.zeros(0), *rhs]), body)
+
+
+def _leading_numbers(line: Line) -> list[bytes]:
+    """Return the numbers that come before a line's label."""
+    fields = line.content.split()
+    if not line.content.translate(None, b"0123456789.+- \t") and numbers.is_number(fields[0]):
+        return fields
+    return list(takewhile(numbers.is_number, fields))
+
+
+def _fields(
+    text: Text, lines: Iterator[Line], count: int, name: str
+) -> list[tuple[Line, list[bytes]]]:
+    """Take ``count`` numbers, which fill as many lines as they like."""
+    taken, found = [], 0
+    while found < count:
+        line = next(lines, None)
+        if line is None:
+            raise text.error(f"the file ends after {found:,} of the {count:,} {name}")
+        fields = _leading_numbers(line)
+        rest = line.content.split()[len(fields) :]
+        found += len(fields)
+        if not fields or (rest and found < count):
+            raise text.error(
+                f"expected {count:,} {name}, and found {shown(rest[0])} after {found:,}",
+                line.number,
+            )
+        if found > count:
+            raise text.error(f"expected {count:,} {name}, and found {found:,}", line.number)
+        taken.append((line, fields))
+    return taken
+
+
+def _count(text: Text, lines: Iterator[Line], name: str, least: int) -> int:
+    line = next(lines, None)
+    if line is None:
+        raise text.error(f"the file ends before {name}")
+    if len(fields := _leading_numbers(line)) != 1:
+        raise text.error(f"expected {name} of an SDPA file, not {shown(line.content)}", line.number)
+    count = numbers.whole(text, fields[0], line.number, name)
+    if count < least:
+        raise text.error(f"{name} must be at least {least}, not {count}", line.number)
+    if count > len(text.data):
+        raise text.error(f"{name} is {count:,}, more than the file has room for", line.number)
+    return count
+
+
+def _block(text: Text, field: bytes, line: int) -> Block:
+    size = numbers.whole(text, field, line, "a block size")
+    if size == 0:
+        raise text.error("a block has size 0", line)
+    return Block(Kind.SYMMETRIC if size > 0 else Kind.NONNEGATIVE, abs(size))
+
+
+def _either_body(header: _Header, braced: bool) -> _Body:
+    """Read entries where the lines are entries, unless braces show whole matrices."""
+    first = next(header.body.lines(), None)
+    like_entries = first is None or len(first.content.split(None, 5)) == 5
+    readers = (_dense_body, _sparse_body) if braced else (_sparse_body, _dense_body)
+    try:
+        return readers[0](header)
+    except FormatError as error:
+        # Without braces, lines of five numbers are far likelier to be faulty entries.
+        if like_entries and not braced:
+            raise
+        try:
+            return readers[1](header)
+        except FormatError:
+            raise error from None
+
+
+def _sparse_body(header: _Header) -> _Body:
+    text = header.body
+    rows = numbers.table(text, 5, _LAYOUT)
+    positions = numbers.integers(text, rows[:, :4], "the index") - [0, 1, 1, 1]
+    values = rows[:, 4].copy()
+    _check_ranges(header, positions)
+    lower = positions[:, 2] > positions[:, 3]
+    positions[lower, 2:] = positions[lower, :1:-1]
+    kept = _without_mirrors(text, positions, values, lower)
+    return _Body(positions[kept], values[kept], partial(_exact_values, text, values, 4, 5, kept))
+
+
+def _exact_values(
+    text: Text, values: np.ndarray, start: int, step: int, kept: np.ndarray | slice
+) -> np.ndarray:
+    return numbers.exact(text, values, start, step)[kept]
+
+
+def _check_ranges(header: _Header, positions: np.ndarray) -> None:
+    matrix, block, row, column = positions.T
+    count, blocks = len(header.rhs), header.blocks
+
+    def refuse(wrong: np.ndarray, reason: Callable[[int], str]) -> None:
+        if wrong.any():
+            k = int(wrong.argmax())
+            raise header.body.error(reason(k), header.body.line_of_row(k))
+
+    def entry(k: int) -> str:
+        return f"entry ({row[k] + 1}, {column[k] + 1})"
+
+    refuse(
+        matrix < 0,
+        lambda k: (
+            f"the matrix number {matrix[k]} is negative; indicator constraints are not supported"
+        ),
+    )
+    refuse(matrix > count, lambda k: f"matrix {matrix[k]} is not among 0 to {count}")
+    refuse(
+        (block < 0) | (block >= len(blocks)),
+        lambda k: f"block {block[k] + 1} is not among 1 to {len(blocks)}",
+    )
+    size = np.array([b.size for b in blocks])[block]
+    refuse(
+        (np.minimum(row, column) < 0) | (np.maximum(row, column) >= size),
+        lambda k: f"{entry(k)} is outside block {block[k] + 1}, whose rows are 1 to {size[k]}",
+    )
+    refuse(
+        (row != column) & ~np.array([b.is_matrix for b in blocks])[block],
+        lambda k: f"{entry(k)} is off the diagonal of the diagonal block {block[k] + 1}",
+    )
+
+
+def _without_mirrors(
+    text: Text, positions: np.ndarray, values: np.ndarray, lower: np.ndarray
+) -> np.ndarray | slice:
+    """Return the entries to keep: all but those that repeat their mirror image."""
+    steps = np.sign(np.diff(positions, axis=0)) @ [8, 4, 2, 1]
+    if (steps > 0).all():
+        return slice(None)
+    order = np.lexsort((lower, *positions.T[::-1]))
+    same = (np.diff(positions[order], axis=0) == 0).all(axis=1)
+    earlier, later = order[:-1][same], order[1:][same]
+    twice = lower[earlier] == lower[later]
+    wrong = twice | (values[earlier] != values[later])
+    if wrong.any():
+        k = int(np.where(wrong, np.maximum(earlier, later), len(values)).argmin())
+        first, second = sorted(text.line_of_row(row) for row in (earlier[k], later[k]))
+        matrix, block, row, column = positions[later[k]] + [0, 1, 1, 1]
+        entry = f"entry ({row}, {column}) of block {block} of matrix {matrix}"
+        if twice[k]:
+            raise text.error(
+                f"{entry} is given twice, first on line {first}; programs disagree on "
+                "whether the second adds to the first or replaces it",
+                second,
+            )
+        raise text.error(f"{entry} differs from its mirror image; see also line {first}", second)
+    return np.delete(np.arange(len(values)), later)
+
+
+def _dense_body(header: _Header) -> _Body:
+    text, length, count = header.body, header.dense_length, len(header.rhs) + 1
+    values = numbers.stream(text)
+    if len(values) != count * length:
+        raise text.error(
+            f"{count:,} dense matrices with these blocks have {count * length:,} entries, "
+            f"and the file has {len(values):,}"
+        )
+    places = np.arange(len(values)).reshape(count, length)
+    positions, kept, start = [], [], 0
+    for k, block in enumerate(header.blocks):
+        width = block.size ** (1 + block.is_matrix)
+        own, start = places[:, start : start + width], start + width
+        row = column = np.arange(block.size)
+        if block.is_matrix:
+            _check_symmetric(text, values, own.reshape(count, block.size, block.size), k)
+            row, column = np.triu_indices(block.size)
+            own = own[:, row * block.size + column]
+        matrix, at = np.nonzero(values[own])
+        positions.append(np.column_stack([matrix, np.full_like(at, k), row[at], column[at]]))
+        kept.append(own[matrix, at])
+    chosen = np.concatenate(kept)
+    exact = partial(_exact_values, text, values, 0, 1, chosen)
+    return _Body(np.concatenate(positions), values[chosen], exact)
+
+
+def _check_symmetric(text: Text, values: np.ndarray, places: np.ndarray, block: int) -> None:
+    halves = values[places] / 2
+    allowed = _ASYMMETRY * abs(halves).max(axis=(1, 2), keepdims=True)
+    for matrix, i, j in np.argwhere(abs(halves - halves.transpose(0, 2, 1)) > allowed)[:1]:
+        raise text.error(
+            f"block {block + 1} of matrix {matrix} is not symmetric: entry ({i + 1}, {j + 1}) is "
+            f"{values[places[matrix, i, j]]} and its mirror image {values[places[matrix, j, i]]}",
+            numbers.line_of_field(text, places[matrix, j, i]),
+        )

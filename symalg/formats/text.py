@@ -1,0 +1,223 @@
+"""The one place where a file's bytes become text, however the file was saved."""
+
+import bz2
+import codecs
+import gzip
+import io
+import lzma
+import os
+import re
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from itertools import islice
+from typing import Any, NamedTuple
+
+from symalg.errors import FormatError, InputError, TooLargeError
+from symalg.runtime.memory import format_bytes, memory_limit
+
+FilePath = str | os.PathLike[str]
+
+#: What stands between fields, besides white space.
+SEPARATORS = b",;"
+
+# Parsing takes about this many bytes of memory for each byte of a file.
+_PARSING_COST = 12
+_PIECE = 1 << 20
+_UNPACKERS: dict[bytes, Any] = {
+    b"\x1f\x8b": gzip.open,
+    b"BZh91AY&SY": bz2.open,
+    b"\xfd7zXZ\x00": lzma.open,
+}
+_MOST_LAYERS = 3
+# UTF-32 comes first, since its mark begins like that of UTF-16.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+# What word processors and web pages put in place of plain characters.
+_LOOKALIKES = {
+    "\ufeff": "",
+    "\u200b": "",
+    "\u00a0": " ",
+    "\u202f": " ",
+    "\u2212": "-",
+    "\u201c": '"',
+    "\u201d": '"',
+}
+_FILLED_LINE = re.compile(rb"\S[^\n]*")
+
+
+class Line(NamedTuple):
+    """A line without its indentation: its number from 1, and where it ends in the text."""
+
+    number: int
+    content: bytes
+    end: int
+
+
+@dataclass(frozen=True, repr=False)
+class Text:
+    """Part of a file as UTF-8 with Unix line ends. Every method keeps the lines' numbers."""
+
+    path: FilePath
+    data: bytes
+    first_line: int = 1
+
+    def error(self, reason: str, line: int | None = None) -> FormatError:
+        return FormatError(self.path, reason, line)
+
+    def lines(self) -> Iterator[Line]:
+        """Yield the lines that are not blank."""
+        number, position = self.first_line, 0
+        for match in _FILLED_LINE.finditer(self.data):
+            number += self.data.count(b"\n", position, match.start())
+            position = match.end()
+            yield Line(number, match[0].rstrip(), position)
+
+    def line_of_row(self, row: int) -> int:
+        """Return the number of a line, given how many filled lines precede it."""
+        return next(islice(self.lines(), int(row), None)).number
+
+    def line_at(self, position: int) -> int:
+        return self.first_line + self.data.count(b"\n", 0, position)
+
+    def part(self, start: int, stop: int | None = None) -> "Text":
+        return Text(self.path, self.data[start:stop], self.line_at(start))
+
+    def pieces(self) -> Iterator["Text"]:
+        """Yield the text in runs of whole lines, each of about a megabyte."""
+        start, number = 0, self.first_line
+        while start < len(self.data):
+            stop = self.data.find(b"\n", start + _PIECE) + 1 or len(self.data)
+            piece = self.data[start:stop]
+            yield Text(self.path, piece, number)
+            start, number = stop, number + piece.count(b"\n")
+
+    def without(self, pattern: bytes) -> "Text":
+        """Remove every match of a regular expression that stays within one line."""
+        expression = re.compile(pattern, re.MULTILINE)
+        parts = [expression.sub(b"", piece.data) for piece in self.pieces()]
+        return replace(self, data=b"".join(parts))
+
+    def uncommented(self, *marks: bytes) -> "Text":
+        """Remove everything from one of the marks to the end of its line."""
+        found = [re.escape(mark) for mark in marks if mark in self.data]
+        return self.without(b"(?:" + b"|".join(found) + b").*") if found else self
+
+    def spaced(self, characters: bytes = SEPARATORS) -> "Text":
+        """Turn each of the characters into a space."""
+        table = bytes.maketrans(characters, b" " * len(characters))
+        return replace(self, data=self.data.translate(table))
+
+
+def read_text(path: FilePath) -> Text:
+    """Return a file's text, unpacked and decoded."""
+    return decode(path, read_bytes(path))
+
+
+def read_bytes(path: FilePath) -> bytes:
+    """Return a file's contents, unpacked if they begin as gzip, bzip2 or xz do."""
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"expected the path of a file, not {type(path).__name__}")
+    try:
+        with open(path, "rb") as stream:
+            data = _read_capped(path, stream)
+    except FileNotFoundError:
+        raise FormatError(path, "there is no such file") from None
+    except IsADirectoryError:
+        raise FormatError(path, "this is a folder, not a file") from None
+    except (OSError, ValueError) as error:
+        raise FormatError(path, f"cannot be read: {getattr(error, 'strerror', error)}") from None
+    for _ in range(_MOST_LAYERS):
+        unpack = next((u for magic, u in _UNPACKERS.items() if data.startswith(magic)), None)
+        if unpack is None:
+            break
+        try:
+            data = _read_capped(path, unpack(io.BytesIO(data)))
+        except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
+            raise FormatError(path, f"the compressed data is damaged: {error}") from None
+    return data
+
+
+def size_cap() -> int:
+    """Return the most bytes that a file may hold once it is unpacked."""
+    return memory_limit() // _PARSING_COST
+
+
+def too_large(path: FilePath) -> TooLargeError:
+    return TooLargeError(
+        f"{path} holds more than {format_bytes(size_cap())} once unpacked, too much to read "
+        f"with the {format_bytes(memory_limit())} of memory that is available"
+    )
+
+
+def _read_capped(path: FilePath, stream: io.BufferedIOBase) -> bytes:
+    contents = io.BytesIO()
+    while piece := stream.read(_PIECE):
+        contents.write(piece)
+        if contents.tell() > size_cap():
+            raise too_large(path)
+    return contents.getvalue()
+
+
+def decode(path: FilePath, data: bytes) -> Text:
+    """Return the text in ``data``: UTF-8, UTF-16 or UTF-32, or failing those Latin-1."""
+    if data.startswith(b"PK\x03\x04") or (data[257:262] == b"ustar" and b"\0" in data[:257]):
+        raise FormatError(path, "this is a zip or tar archive; unpack it and name one of its files")
+    encoding = _wide_encoding(data)
+    if encoding or not data.isascii():
+        try:
+            letters = data.decode(encoding or "utf-8")
+        except UnicodeDecodeError:
+            if encoding:
+                raise FormatError(path, f"this is not valid {encoding.upper()} text") from None
+            letters = data.removeprefix(codecs.BOM_UTF8).decode("latin-1")
+        for lookalike, plain in _LOOKALIKES.items():
+            letters = letters.replace(lookalike, plain)
+        data = letters.encode()
+    if b"\r" in data:
+        data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    # DOS programs end a file with Ctrl-Z.
+    text = Text(path, data.removesuffix(b"\x1a"))
+    if b"\0" in data:
+        raise text.error("this is binary data, not text", text.line_at(data.index(b"\0")))
+    if not data or data.isspace():
+        raise text.error("the file is empty")
+    return text
+
+
+def _wide_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    # Without a mark, UTF-16 shows itself by a zero in every other byte.
+    even, odd = data[0:16:2], data[1:16:2]
+    if odd and all(even) and not any(odd):
+        return "utf-16-le"
+    return "utf-16-be" if odd and all(odd) and not any(even) else None
+
+
+def shown(field: bytes) -> str:
+    """Quote a piece of a file for a message, cut short if it is long.
+
+    Examples
+    --------
+    >>> print(shown(b"1.2.3"))
+    '1.2.3'
+    """
+    return repr(field[:40].decode(errors="replace") + ("..." if len(field) > 40 else ""))
+
+
+@contextmanager
+def reading(path: FilePath) -> Iterator[None]:
+    """Turn a lack of memory that no estimate foresaw into a refusal."""
+    try:
+        yield
+    except MemoryError:
+        raise TooLargeError(
+            f"{path} is too large to read with {format_bytes(memory_limit())} of memory"
+        ) from None
