@@ -1,0 +1,97 @@
+"""Hermitian blocks as real blocks of twice the order."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import scipy.linalg
+
+from symalg.problems.cone import Block, BlockValue, ImplicitMatrix, Kind
+from symalg.problems.data import ProblemData
+from symalg.problems.problem import Point, Problem, dense
+from symalg.reduction.base import Reduction
+
+
+def real_form(problem: Problem) -> Reduction | None:
+    """Replace each Hermitian block X by the real block [[Re X, -Im X], [Im X, Re X]].
+
+    The data is halved, so that inner products and multipliers stay as they were. No constraint
+    has to impose the pattern: averaging a real solution into it changes no inner product.
+
+    Examples
+    --------
+    >>> real_form(Problem(minimize=np.array([[3, 1j], [-1j, 3]]))).problem
+    Problem(minimize, 0 constraints, blocks 4)
+    """
+    hermitian = {k: b.size for k, b in enumerate(problem.data.blocks) if b.kind == Kind.HERMITIAN}
+    if not hermitian:
+        return None
+
+    def lift(point: Point) -> Point:
+        x = [_complex(v, hermitian[k]) if k in hermitian else v for k, v in enumerate(point.x)]
+        faces = {k: _complex_face(v) if k in hermitian else v for k, v in point.faces.items()}
+        return replace(point, x=x, faces=faces)
+
+    step = f"Hermitian blocks made real: {len(hermitian)}"
+    return Reduction(problem, Problem.from_data(_real_data(problem.data)), lift, (step,))
+
+
+def _real_data(data: ProblemData) -> ProblemData:
+    shifts = np.array([b.size * (b.kind == Kind.HERMITIAN) for b in data.blocks])
+    matrix, at, values = data.triplets()
+    shift = shifts[at.block]
+    doubled, imaginary = shift > 0, at.row > at.column
+    values = np.where(doubled, values / 2, values)
+    # A real part goes to both diagonal quarters, an imaginary part twice to the upper right.
+    rows = [at.row, np.where(imaginary, at.column, at.row + shift)[doubled]]
+    columns = [at.column + shift * imaginary, (np.maximum(at.row, at.column) + shift)[doubled]]
+    return ProblemData.from_triplets(
+        [
+            Block(Kind.SYMMETRIC, 2 * b.size) if b.kind == Kind.HERMITIAN else b
+            for b in data.blocks
+        ],
+        np.r_[matrix, matrix[doubled]],
+        (np.r_[at.block, at.block[doubled]], np.concatenate(rows), np.concatenate(columns)),
+        np.r_[values, np.where(imaginary, -values, values)[doubled]],
+        data.rhs,
+        sign=data.sign,
+        offset=data.offset,
+        factors=data.factors,
+        stated_as_dual=data.stated_as_dual,
+    )
+
+
+def _complex(real: BlockValue, n: int) -> BlockValue:
+    if not isinstance(real, np.ndarray):
+        return _ImplicitHermitian(real, n)
+    return (real[:n, :n] + real[n:, n:] + 1j * (real[n:, :n] - real[:n, n:])) / 2
+
+
+def _complex_face(face: np.ndarray) -> np.ndarray:
+    upper, lower = np.split(dense(face), 2)
+    # A face of the real form is closed under multiplication by i: singular values are 0 or √2.
+    return scipy.linalg.orth(upper + 1j * lower, rcond=1e-6)
+
+
+@dataclass(frozen=True, eq=False)
+class _ImplicitHermitian:
+    """The Hermitian matrix that an implicit real form stands for."""
+
+    real: ImplicitMatrix
+    order: int
+
+    def entries(self, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
+        # Only the part that a position stands for is looked up; the other may be costly.
+        n, at = self.order, self.real.entries
+        found = np.empty(len(rows), dtype=complex)
+        upper = rows <= columns
+        i, j = rows[upper], columns[upper]
+        found[upper] = (at(i, j) + at(i + n, j + n)) / 2
+        i, j = rows[~upper], columns[~upper]
+        found[~upper] = 1j * (at(j, i + n) - at(i, j + n)) / 2
+        return found
+
+    def negativity(self) -> float:
+        return self.real.negativity()
+
+    def toarray(self) -> np.ndarray:
+        return dense(_complex(self.real.toarray(), self.order))

@@ -1,0 +1,50 @@
+"""Simplifications that need no symmetry. Each step is a module, with its own way back."""
+
+from collections.abc import Callable
+from functools import partial
+
+from symalg.problems.problem import Problem
+from symalg.reduction.base import Reduction
+from symalg.reduction.presolve.blocks import split_blocks
+from symalg.reduction.presolve.dependent import drop_dependent_constraints
+from symalg.reduction.presolve.facial import reduce_to_face
+from symalg.reduction.presolve.free import eliminate_free_variables
+from symalg.reduction.presolve.pairs import join_split_variables
+from symalg.reduction.presolve.scaling import equilibrate
+from symalg.reduction.presolve.trivial import fill_if_empty
+from symalg.reduction.presolve.unused import drop_redundant_variables
+
+# Every step shrinks the problem, but a chain of n faces would take n passes over the data.
+_MOST_PASSES = 50
+
+
+def presolve(problem: Problem, tolerance: float = 1e-7) -> Reduction | None:
+    """Simplify a problem with real blocks until no step finds more; None if none finds anything.
+
+    ``tolerance`` is the one by which the lifted solution will be judged.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> twice = [(np.eye(2), 1), (2 * np.eye(2), 2)]
+    >>> presolve(Problem(maximize=np.diag([1, 2]), equalities=twice)).problem
+    Problem(maximize, 1 constraint, blocks 2 nonnegative)
+    """
+    shrinking: list[Callable[[Problem], Reduction | None]] = [
+        split_blocks,
+        join_split_variables,
+        eliminate_free_variables,
+        partial(reduce_to_face, tolerance=tolerance),
+    ]
+    reduction = Reduction.identity(problem)
+    for _ in range(_MOST_PASSES):
+        before = reduction
+        for step in shrinking:
+            reduction = reduction.then(step)
+        if reduction is before:
+            break
+    # These factorise, and removing what is redundant gives the steps above nothing new.
+    for step in (drop_dependent_constraints, drop_redundant_variables):
+        reduction = reduction.then(partial(step, tolerance=tolerance))
+    reduction = reduction.then(fill_if_empty).then(equilibrate)
+    return None if reduction.problem is problem else reduction

@@ -1,0 +1,34 @@
+"""Matrix blocks that are diagonal or fall apart."""
+
+import numpy as np
+import scipy.sparse as sp
+from scipy.sparse.csgraph import connected_components
+
+from symalg.problems.problem import Problem, describe
+from symalg.reduction.base import Reduction
+from symalg.reduction.presolve.editing import constrained_entries
+from symalg.reduction.presolve.layout import NONNEGATIVE, Coordinates, Regrouping
+
+
+def split_blocks(problem: Problem) -> Reduction | None:
+    """Make a block of each set of rows that the data joins, and a scalar of each lone row.
+
+    Setting the entries between two such sets to zero keeps X semidefinite, and no data sees it.
+    """
+    data = problem.data
+    at = Coordinates(data)
+    used = constrained_entries(data) | (data.objective != 0)
+    factored = np.isin(at.block, list(data.factors))
+    # Factors count as joining all rows of their block.
+    rows = np.r_[at.row[used], np.flatnonzero(factored)]
+    columns = np.r_[at.column[used], at.start[at.block[factored]]]
+    graph = sp.csr_array((np.ones(len(rows)), (rows, columns)), shape=(len(at), len(at)))
+    component = connected_components(graph, directed=False)[1]
+    in_matrix = at.group >= 0
+    lone = in_matrix & ~factored & (np.bincount(component)[component] == 1)
+    if not lone.any() and np.array_equal(component[in_matrix], component[at.start[at.block]][in_matrix]):
+        return None
+    group = np.where(lone, NONNEGATIVE, np.where(in_matrix, component, at.group))
+    regrouping = Regrouping(data, at, group)
+    step = f"blocks split into {describe(regrouping.data.blocks)}"
+    return Reduction(problem, Problem.from_data(regrouping.data), regrouping.lift, (step,))

@@ -1,0 +1,67 @@
+"""Small operations on a problem's data that several steps share."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import scipy.sparse as sp
+
+from symalg.problems.cone import Block
+from symalg.problems.data import Factors, ProblemData
+
+#: A sum this much smaller than its terms is what rounding leaves of zero.
+CANCELLATION = 1e-13
+
+
+def keep_constraints(data: ProblemData, kept: np.ndarray) -> ProblemData:
+    """Return the data with only the constraints in the mask ``kept``."""
+    number = np.cumsum(kept) - 1
+    factors = {
+        k: Factors(f.vectors[:, alive], f.weights[alive], number[f.owners[alive]])
+        for k, f in data.factors.items()
+        if (alive := kept[f.owners]).any()
+    }
+    return replace(data, constraints=data.constraints[kept], rhs=data.rhs[kept], factors=factors)
+
+
+def padded(values: np.ndarray, kept: np.ndarray) -> np.ndarray:
+    """Return the vector with ``values`` in the mask ``kept``, and zeros elsewhere."""
+    full = np.zeros(len(kept))
+    full[kept] = values
+    return full
+
+
+def stacked(data: ProblemData) -> sp.csr_array:
+    """Return the objective as row 0, above the constraints."""
+    return sp.vstack([sp.csr_array(data.objective[None]), data.constraints], format="csr")
+
+
+def clean_product(left: sp.sparray, right: sp.sparray) -> sp.csr_array:
+    """Return ``left @ right``, with exact zeros where the terms cancel."""
+    product = sp.csr_array(left @ right)
+    return sp.csr_array(product * (abs(product) > CANCELLATION * (abs(left) @ abs(right))))
+
+
+def unit_scales(norms: np.ndarray) -> np.ndarray:
+    """Return the factors that give rows of these norms unit length; 1 for an empty row."""
+    return 1 / np.where(norms > 0, norms, 1.0)
+
+
+def constrained_entries(data: ProblemData) -> np.ndarray:
+    """Return the mask of the positions that a constraint uses."""
+    used = np.zeros(len(data.entries), dtype=bool)
+    used[data.constraints.indices[data.constraints.data != 0]] = True
+    return used
+
+
+def low_rank_constraints(data: ProblemData) -> np.ndarray:
+    """Return the mask of the constraints that have factors."""
+    owns = np.zeros(len(data.rhs), dtype=bool)
+    for factors in data.factors.values():
+        owns[factors.owners] = True
+    return owns
+
+
+def zero_blocks(blocks: Sequence[Block]) -> list[np.ndarray]:
+    """Return the zero variable, as views that take no memory."""
+    return [np.broadcast_to(0.0, (b.size,) * (1 + b.is_matrix)) for b in blocks]

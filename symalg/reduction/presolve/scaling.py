@@ -1,0 +1,98 @@
+"""Equilibration of the constraints and the variables, by powers of two."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import scipy.sparse as sp
+
+from symalg.problems.cone import BlockValue, ImplicitMatrix
+from symalg.problems.data import ProblemData
+from symalg.problems.problem import Point, Problem
+from symalg.reduction.base import Reduction
+from symalg.reduction.presolve.editing import unit_scales
+from symalg.reduction.presolve.layout import Coordinates
+
+_SWEEPS = 6
+# Interior-point steps do not depend on the units of X, but the start does. It copes with
+# diagonal entries whose units differ by less than this factor.
+_HARMLESS_SPREAD = 2.0**12
+# An entry this far below the largest of its constraint may be rounding, and sets no unit.
+_NEGLIGIBLE = 1e-13
+
+
+def equilibrate(problem: Problem) -> Reduction | None:
+    """Substitute X = D R D with D diagonal, if the rows of X come in very different units.
+
+    Each constraint is then brought near unit length. Powers of two round nothing.
+    """
+    data = problem.data
+    if data.factors or not data.constraints.nnz:
+        return None
+    at = Coordinates(data)
+    units = _units(data, at)
+    if units is None:
+        return None
+    factor = units[at.row] * units[at.column]
+    scaled = replace(data, constraints=sp.csr_array(data.constraints * factor))
+    rows = _power_of_two(unit_scales(scaled.row_norms))
+    scaled = replace(
+        scaled,
+        objective=data.objective * factor,
+        constraints=sp.csr_array(scaled.constraints * rows[:, None]),
+        rhs=rows * data.rhs,
+    )
+    by_block = np.split(units, at.start[1:-1])
+
+    def lift(point: Point) -> Point:
+        x = [_congruent(block, d) for block, d in zip(point.x, by_block, strict=True)]
+        return replace(point, x=x, y=rows * point.y)
+
+    return Reduction(problem, Problem.from_data(scaled), lift, ("variables rescaled",))
+
+
+def _units(data: ProblemData, at: Coordinates) -> np.ndarray | None:
+    """Return Ruiz's scaling, with largest entry about 1 in each constraint and each row of X."""
+    matrix = data.constraints
+    lengths = np.diff(matrix.indptr)
+    starts, lengths = matrix.indptr[:-1][lengths > 0], lengths[lengths > 0]
+    sizes, units = abs(matrix.data), np.ones(len(at))
+    for sweep in range(_SWEEPS):
+        sizes /= np.repeat(np.maximum.reduceat(sizes, starts), lengths)
+        by_entry, largest = np.zeros(len(at.row)), np.zeros(len(at))
+        np.maximum.at(by_entry, matrix.indices, sizes)
+        np.maximum.at(largest, at.row, by_entry)
+        np.maximum.at(largest, at.column, by_entry)
+        largest[largest < _NEGLIGIBLE] = 1.0
+        if sweep == 0 and largest.min() ** 2 * _HARMLESS_SPREAD > 1:
+            return None
+        change = 1 / np.sqrt(largest)
+        units *= change
+        sizes *= (change[at.row] * change[at.column])[matrix.indices]
+    return _power_of_two(units) if units.max() ** 2 > _HARMLESS_SPREAD else None
+
+
+def _power_of_two(values: np.ndarray) -> np.ndarray:
+    return np.exp2(np.round(np.log2(values)))
+
+
+def _congruent(block: BlockValue, units: np.ndarray) -> BlockValue:
+    if not isinstance(block, np.ndarray):
+        return _Congruent(block, units)
+    return block * units * (units if block.ndim == 1 else units[:, None])
+
+
+@dataclass(frozen=True, eq=False)
+class _Congruent:
+    """The matrix D R D, for an implicit R."""
+
+    inner: ImplicitMatrix
+    units: np.ndarray
+
+    def entries(self, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
+        return self.inner.entries(rows, columns) * self.units[rows] * self.units[columns]
+
+    def negativity(self) -> float:
+        return self.inner.negativity() * self.units.max() ** 2
+
+    def toarray(self) -> np.ndarray:
+        return self.inner.toarray() * self.units * self.units[:, None]
