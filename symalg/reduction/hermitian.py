@@ -45,10 +45,7 @@ def _real_data(data: ProblemData) -> ProblemData:
     rows = [at.row, np.where(imaginary, at.column, at.row + shift)[doubled]]
     columns = [at.column + shift * imaginary, (np.maximum(at.row, at.column) + shift)[doubled]]
     return ProblemData.from_triplets(
-        [
-            Block(Kind.SYMMETRIC, 2 * b.size) if b.kind == Kind.HERMITIAN else b
-            for b in data.blocks
-        ],
+        [Block(Kind.SYMMETRIC, 2 * b.size) if b.kind == Kind.HERMITIAN else b for b in data.blocks],
         np.r_[matrix, matrix[doubled]],
         (np.r_[at.block, at.block[doubled]], np.concatenate(rows), np.concatenate(columns)),
         np.r_[values, np.where(imaginary, -values, values)[doubled]],

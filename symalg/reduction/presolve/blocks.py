@@ -26,7 +26,9 @@ def split_blocks(problem: Problem) -> Reduction | None:
     component = connected_components(graph, directed=False)[1]
     in_matrix = at.group >= 0
     lone = in_matrix & ~factored & (np.bincount(component)[component] == 1)
-    if not lone.any() and np.array_equal(component[in_matrix], component[at.start[at.block]][in_matrix]):
+    if not lone.any() and np.array_equal(
+        component[in_matrix], component[at.start[at.block]][in_matrix]
+    ):
         return None
     group = np.where(lone, NONNEGATIVE, np.where(in_matrix, component, at.group))
     regrouping = Regrouping(data, at, group)

@@ -104,7 +104,9 @@ def _restricted(
     )
     spread = sp.csr_array((values, (source, target)), shape=(len(used), len(entries)))
     table = clean_product(table, spread)
-    factors = {k: _restricted_factors(f, basis[at.span(k), at.span(k)]) for k, f in data.factors.items()}
+    factors = {
+        k: _restricted_factors(f, basis[at.span(k), at.span(k)]) for k, f in data.factors.items()
+    }
     return replace(
         data,
         entries=entries,

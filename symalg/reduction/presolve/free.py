@@ -89,7 +89,10 @@ def _pivots(data: ProblemData, free: np.ndarray, seed: int = 0) -> tuple[np.ndar
     size = abs(part.data) * unit_scales(data.row_norms)[row]
     largest = np.zeros(len(free))
     np.maximum.at(largest, column, size)
-    width, height = np.diff(data.constraints.indptr)[row].astype(np.int64), np.bincount(column)[column]
+    width, height = (
+        np.diff(data.constraints.indptr)[row].astype(np.int64),
+        np.bincount(column)[column],
+    )
     fill = (width - 1) * (height - 1)
     # Factors cannot be added to explicit entries without multiplying them out.
     blocked = np.bincount(column, low_rank_constraints(data)[row], len(free)) > 0
