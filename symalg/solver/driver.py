@@ -1,0 +1,62 @@
+"""Solving a block problem: choose a method, run it, and fall back if it fails."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from symalg.problems.data import ProblemData
+from symalg.problems.problem import Point, Problem
+from symalg.problems.solution import Ray, assess
+from symalg.runtime.memory import require_memory
+from symalg.solver.blas import blas_threads
+from symalg.solver.model import Model
+from symalg.solver.monitor import Monitor
+from symalg.solver.primal_dual import run_primal_dual
+from symalg.solver.schur import Schur
+from symalg.solver.settings import Outcome, Settings
+
+
+def solve_problem(
+    problem: Problem, settings: Settings, judge: Callable[[Point], float] | None = None
+) -> Outcome:
+    """Return the best point or ray that the method finds; `assess` gives it a status.
+
+    ``judge`` returns the worst error of a point, on whichever problem the caller cares about.
+    The solver goes on until that is within the tolerance, or until it gains no more.
+
+    Examples
+    --------
+    >>> problem = Problem(maximize=np.ones((2, 2)), equalities=[(np.eye(2), 1)])
+    >>> round(float(solve_problem(problem, Settings()).point.y[0]), 6)
+    2.0
+    """
+    data = problem.data
+    methods = ["hkm", "nt"] if settings.method == "auto" else [settings.method]
+    if point := _without_iterating(data):
+        return Outcome(point, methods[0], 0, False)
+    largest = max(block.size for block in data.blocks if block.is_matrix or True)
+    cells = sum(block.size ** (1 + block.is_matrix) for block in data.blocks)
+    require_memory(8 * 12 * cells, f"solving with blocks of order up to {largest:,}")
+
+    monitor = Monitor(
+        settings, judge or (lambda point: assess(problem, point, settings.tolerance).errors.worst)
+    )
+    with blas_threads(cells > 200**2 or len(data.rhs) > 400), np.errstate(all="ignore"):
+        model = Model(data, settings.seed)
+        schur = Schur(model)
+        for method in methods:
+            run_primal_dual(model, schur, monitor, method)
+            if monitor.solved or monitor.limited:
+                break
+    return Outcome(monitor.point, monitor.method, monitor.iterations, monitor.limited)
+
+
+def _without_iterating(data: ProblemData) -> Point | None:
+    """Return the ray for a constraint 0 = b, or the only point of a problem without variables."""
+    impossible = (data.row_norms == 0) & (data.rhs != 0)
+    if not impossible.any() and any(block.size for block in data.blocks):
+        return None
+    x = [np.zeros((block.size,) * (1 + block.is_matrix)) for block in data.blocks]
+    y = np.zeros(len(data.rhs))
+    y[impossible] = -data.sign / data.rhs[impossible]
+    return Point(x, y, Ray.DUAL if impossible.any() else None)

@@ -1,0 +1,61 @@
+"""Exact feasibility (Rendl, Sotirov and Wolkowicz): evident interior points, and steps that stay.
+
+Where the constraints barely overlap, as with a fixed diagonal, trace or entries, projecting onto
+them costs next to nothing. The projection finds the start, and takes the rounding out of each step.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+import scipy.sparse as sp
+from scipy.sparse.linalg import splu
+
+from symalg.solver.model import Model
+
+# The projection is used if the Gram matrix has at most so many entries for each constraint.
+_OVERLAPS = 6
+# A residual of this relative size is rounding.
+_ROUNDING = 1e-13
+
+
+class Projection:
+    """The orthogonal projection onto a model's constraints."""
+
+    def __init__(self, model: Model, solve: Callable[[np.ndarray], np.ndarray]) -> None:
+        self._model, self._solve = model, solve
+
+    def correction(self, residual: np.ndarray) -> np.ndarray:
+        """Return the shortest ΔX with A(ΔX) = ``residual``."""
+        return self._model.combine(self._solve(residual))
+
+    def nearest(self, x: np.ndarray) -> np.ndarray | None:
+        """Return the nearest matrix that meets the constraints, if they are met to rounding."""
+        model = self._model
+        for _ in range(2):
+            x = x + self.correction(model.rhs - model.apply(x))
+        return x if np.linalg.norm(model.rhs - model.apply(x)) <= _ROUNDING else None
+
+    def identity_multipliers(self) -> np.ndarray | None:
+        """Return w with A*(w) = I, if the constraints fix the trace."""
+        model = self._model
+        multipliers = self._solve(model.apply(model.layout.identity(1.0)))
+        error = abs(model.combine(multipliers, -1.0)).max()
+        return multipliers if error <= _ROUNDING else None
+
+
+def cheap_projection(model: Model) -> Projection | None:
+    """Return the projection if the constraints are independent and nearly orthogonal."""
+    count = len(model.rhs)
+    sharing = np.bincount(model.matrix.indices, minlength=1).astype(float)
+    if model.factors or not count or sharing @ (sharing - 1) > _OVERLAPS * count:
+        return None
+    gram = model.gram()
+    if gram.nnz == count:
+        diagonal = gram.diagonal()
+        return Projection(model, lambda residual: residual / diagonal)
+    try:
+        factors = splu(sp.csc_array(gram), permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0)
+    except RuntimeError:
+        return None
+    # The rows have norm 1, so a pivot is the squared distance of a row from the earlier ones.
+    return Projection(model, factors.solve) if factors.U.diagonal().min() > 1e-6 else None

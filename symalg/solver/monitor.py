@@ -1,0 +1,153 @@
+"""Watching a method's iterates: the log, the best point so far, and when to stop."""
+
+import logging
+import math
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+from symalg.problems.solution import Errors, Ray
+from symalg.runtime.progress import report
+from symalg.solver.settings import Iterate, Settings
+
+log = logging.getLogger(__name__)
+
+_HEADER = "iter    primal value      dual value  primal    dual     gap      mu     steps"
+_MOST_ITERATIONS = 300
+# Stopping at this share of the tolerance leaves room for rounding in whoever checks the point.
+_AIM = 0.4
+# A ray must beat the tolerance by far to end a run: a problem may merely have a large optimum.
+_RAY_AIM = 1e-3
+# An iteration gains if it cuts some figure to this share of its least value so far.
+_GAIN = 0.9
+# Within this error only the error itself counts as a gain: μ falls even as accuracy is lost.
+_ENDGAME = 1e-4
+
+
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    """A point or ray with the method's own estimate of its error. ``build`` makes the point."""
+
+    error: float
+    build: Callable[[], Any]
+    ray: Ray | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Progress:
+    """What a method knows after an iteration.
+
+    ``primal``, ``dual`` and ``errors`` are in the problem's terms. ``figures`` are numbers that
+    fall while the method is getting somewhere, μ first. ``iterate`` is called for an observer.
+    """
+
+    primal: float
+    dual: float
+    errors: Errors
+    figures: tuple[float, ...]
+    steps: tuple[float, float]
+    candidates: list[Candidate]
+    iterate: Callable[[], Iterate]
+
+
+class Monitor:
+    """Keeps the best point over one or several runs. ``judge`` gives a point's true error."""
+
+    def __init__(self, settings: Settings, judge: Callable[[Any], float]) -> None:
+        self.settings, self._judge = settings, judge
+        self.point: Any = None
+        self.error = math.inf
+        self.method = self._running = ""
+        self.iterations = 0
+        self.limited = False
+
+    @property
+    def solved(self) -> bool:
+        return self.error <= self.settings.tolerance
+
+    def begin(self, method: str, patience: int) -> None:
+        """Start a run, which ends after ``patience`` iterations in a row without a gain."""
+        self._running, self._patience = method, patience
+        self._first, self._idle, self._seen = self.iterations, 0, False
+        self._least: dict[Any, float] = {}
+        self._waiting: dict[Ray | None, Candidate] = {}
+        self.limited = False
+        log.debug("method %s", method)
+        log.debug(_HEADER)
+
+    def should_stop(self, progress: Progress) -> bool:
+        """Take note of an iterate, the start included, and tell whether the run is over."""
+        self.iterations += self._seen
+        self._seen = True
+        self._show(progress)
+        gained = False
+        for candidate in progress.candidates:
+            aim = self.settings.tolerance * (_RAY_AIM if candidate.ray else _AIM)
+            if candidate.error <= aim:
+                self._waiting.pop(candidate.ray, None)
+                self._least[candidate.ray] = min(self._least.get(candidate.ray, aim), aim)
+                gained |= self._falls("judged", self._consider(candidate))
+                if self.solved:
+                    return True
+            else:
+                waiting = self._waiting.get(candidate.ray)
+                if candidate.error < (waiting.error if waiting else math.inf):
+                    self._waiting[candidate.ray] = candidate
+                gained |= self._falls(candidate.ray, candidate.error)
+        best = self._least.get(None, math.inf)
+        if best > _ENDGAME:
+            gained |= any([self._falls(*figure) for figure in enumerate(progress.figures)])  # noqa: C419
+        self._idle = 0 if gained else self._idle + 1
+
+        deadline = self.settings.deadline
+        late = deadline is not None and time.monotonic() >= deadline
+        self.limited = late or self.iterations - self._first >= _MOST_ITERATIONS
+        patience = self._patience // 2 if best <= self.settings.tolerance else self._patience
+        return self.limited or self._idle >= patience
+
+    def finish(self) -> None:
+        """End a run: judge the best candidates that were never good enough to be asked about."""
+        for candidate in sorted(self._waiting.values(), key=lambda c: c.ray is not None):
+            promising = candidate.ray is None or candidate.error <= math.sqrt(
+                self.settings.tolerance
+            )
+            if promising and not self.solved:
+                self._consider(candidate)
+        self._waiting = {}
+
+    def _falls(self, name: Any, value: float) -> bool:
+        falls = value < _GAIN * self._least.get(name, math.inf)
+        if falls:
+            self._least[name] = value
+        return falls
+
+    def _consider(self, candidate: Candidate) -> float:
+        point = candidate.build()
+        error = self._judge(point)
+        # A ray that fails its check says nothing, whereas a poor point still has its errors.
+        admissible = candidate.ray is None or error <= self.settings.tolerance
+        if admissible and (self.point is None or error < self.error):
+            self.point, self.error, self.method = point, error, self._running
+        return error
+
+    def _show(self, progress: Progress) -> None:
+        errors = progress.errors
+        log.debug(
+            "%4d %15.8e %15.8e %7.1e %7.1e %7.1e %7.1e %4.2f %4.2f",
+            self.iterations,
+            *(progress.primal, progress.dual, errors.primal, errors.dual, errors.gap),
+            *(progress.figures[0], *progress.steps),
+        )
+        report(self.iterations)
+        if self.settings.observer:
+            self.settings.observer(
+                replace(
+                    progress.iterate(),
+                    method=self._running,
+                    iteration=self.iterations,
+                    primal=progress.primal,
+                    dual=progress.dual,
+                    errors=errors,
+                )
+            )

@@ -1,0 +1,166 @@
+"""The Schur matrix M_ij = ⟨A_i, T A_j U⟩, with each cell's share by the cheapest route."""
+
+from functools import partial
+
+import numpy as np
+import scipy.sparse as sp
+
+from symalg.problems.data import Factors
+from symalg.runtime.memory import require_memory
+from symalg.solver.blas import product
+from symalg.solver.formulas import KAPPA, add_rows, cut_pieces
+from symalg.solver.model import Model
+from symalg.solver.scaling import Scaling
+from symalg.solver.systems import DenseSystem, SparseSystem, System, sparse_is_faster
+
+# The most numbers in a temporary array of the low-rank formula.
+_CHUNK = 4_000_000
+
+
+class Schur:
+    """Assembles and factors the Schur matrices of one model.
+
+    Cells on which most constraints are full go through one `syrk`; the others through the
+    sparse formulas; factors through the low-rank formula.
+    """
+
+    def __init__(self, model: Model) -> None:
+        self.model = model
+        incidence = _incidence(model)
+        full = _full_cells(model, incidence)
+        pattern = _sparse_pattern(model, incidence, full)
+        self.system: System
+        if pattern is None:
+            self.system = DenseSystem(len(model.rhs))
+        else:
+            self.system = SparseSystem(pattern, int(_packed_sizes(model)[full].sum()))
+        self._full = _FullCells(model, full)
+        self.pieces = cut_pieces(model, ~full)
+
+    def factor(self, scaling: Scaling, diagonal: float = 0.0) -> System:
+        """Return the factored M + ``diagonal`` I, which is valid until the next call."""
+        self.system.factor(partial(self.assemble, scaling), diagonal)
+        return self.system
+
+    def assemble(self, scaling: Scaling) -> None:
+        """Put the upper triangle of M into the system."""
+        system, pieces = self.system, self.pieces
+        system.reset(self._full.scaled(scaling))
+        work = np.empty((3, int(pieces.order[pieces.formula < 3].max(initial=0)) ** 2))
+        add_rows(pieces, scaling.left, scaling.right, *system.storage, work)
+        for cell, factors in self.model.factors.items():
+            self._add_low_rank(cell, factors, scaling)
+
+    def _add_low_rank(self, cell: int, factors: Factors, scaling: Scaling) -> None:
+        """Add Σ w_r w_s (v_rᵀ T v_s)(v_rᵀ U v_s), and the products with the explicit entries."""
+        model, vectors = self.model, factors.vectors
+        left = product(model.layout.cell(scaling.left, cell), vectors) * factors.weights
+        right = product(model.layout.cell(scaling.right, cell), vectors)
+        owners, firsts = np.unique(factors.owners, return_index=True)
+        terms = product(vectors.T, left)
+        terms *= product(vectors.T, right)
+        terms *= factors.weights[:, None]
+        if len(owners) < len(terms):
+            terms = np.add.reduceat(np.add.reduceat(terms, firsts, axis=0), firsts, axis=1)
+        self.system.add(owners, owners, terms)
+
+        (here,) = np.nonzero(model.cell == cell)
+        if not len(here):
+            return
+        explicit = model.matrix[:, here] * model.halves[here]
+        explicit = sp.csr_array(explicit)
+        (others,) = np.nonzero(np.diff(explicit.indptr))
+        explicit, row, column = explicit[others], model.row[here], model.column[here]
+        mixed = np.empty((len(others), left.shape[1]))
+        width = max(1, _CHUNK // len(here))
+        for start in range(0, left.shape[1], width):
+            part = slice(start, start + width)
+            pairs = left[row, part] * right[column, part] + left[column, part] * right[row, part]
+            mixed[:, part] = explicit @ pairs
+        mixed = np.add.reduceat(mixed, firsts, axis=1)
+        self.system.add(others, owners, mixed)
+        self.system.add(owners, others, mixed.T)
+
+
+class _FullCells:
+    """The cells whose constraints are held as dense arrays (cell, row, column, constraint)."""
+
+    def __init__(self, model: Model, full: np.ndarray) -> None:
+        layout, count = model.layout, len(model.rhs)
+        sizes = layout.orders**2 * full
+        require_memory(20 * int(sizes.sum()) * count, "the dense constraints")
+        starts = np.cumsum(sizes) - sizes
+        values = np.zeros((sizes.sum(), count))
+        (used,) = np.nonzero(full[model.cell])
+        cell, row, column = model.cell[used], model.row[used], model.column[used]
+        entries = model.matrix[:, used].T.toarray(order="C")
+        values[starts[cell] + row * layout.orders[cell] + column] = entries
+        values[starts[cell] + column * layout.orders[cell] + row] = entries
+
+        self._groups = []
+        for number, stack in enumerate(layout.stacks):
+            first = np.searchsorted(layout.starts, stack.start)
+            (members,) = np.nonzero(full[first : first + stack.count])
+            if len(members):
+                part = values[starts[first] : starts[first] + len(members) * stack.order**2]
+                self._groups.append((number, members, part.reshape(len(members), stack.order, -1)))
+        self._scaled = np.empty((_packed_sizes(model)[full].sum(), count))
+
+    def scaled(self, scaling: Scaling) -> np.ndarray:
+        """Return P with these cells' share of M equal to PᵀP: the packed, weighted F A_i Fᵀ."""
+        done, count = 0, self._scaled.shape[1]
+        for number, members, values in self._groups:
+            frame, spectrum = scaling.frame(number)
+            frame, (cells, order, _) = frame[members], values.shape
+            spectrum = np.ones((cells, order)) if spectrum is None else spectrum[members]
+            weights = spectrum[:, :, None] + spectrum[:, None, :]
+            np.einsum("kii->ki", weights)[:] = spectrum
+            weighted = np.sqrt(weights)[:, :, :, None] * frame[:, None]
+            half = product(frame, values).reshape(cells, order, order, count)
+            for row in range(order):
+                out = self._scaled[done : done + cells * (order - row)]
+                product(weighted[:, row, row:], half[:, row], out.reshape(cells, -1, count))
+                done += len(out)
+        return self._scaled
+
+
+def _packed_sizes(model: Model) -> np.ndarray:
+    return model.layout.orders * (model.layout.orders + 1) // 2
+
+
+def _incidence(model: Model) -> sp.csr_array:
+    """Return the number of explicit entries of each constraint in each cell."""
+    matrix = model.matrix
+    ones = np.ones(matrix.nnz)
+    shape = (matrix.shape[0], len(model.layout.orders))
+    counts = sp.csr_array((ones, model.cell[matrix.indices], matrix.indptr.copy()), shape=shape)
+    counts.sum_duplicates()
+    return counts
+
+
+def _full_cells(model: Model, incidence: sp.csr_array) -> np.ndarray:
+    """Tell for which cells the dense route costs less than F1, which bounds F*."""
+    count, orders = len(model.rhs), model.layout.orders.astype(float)
+    pieces = np.bincount(incidence.indices, minlength=len(orders))
+    entries = np.bincount(incidence.indices, incidence.data, len(orders))
+    sparse = KAPPA * entries * (pieces / 2 + np.minimum(orders, entries / 2) / 2 + 5)
+    dense = count * (count * _packed_sizes(model) / 2 + 3 * orders**3 + 2 * KAPPA * orders**2)
+    return dense < sparse
+
+
+def _sparse_pattern(model: Model, incidence: sp.csr_array, full: np.ndarray) -> sp.csr_array | None:
+    """Return the upper triangle's pattern, without the full cells, if M is better kept sparse."""
+    count = len(model.rhs)
+    if not sparse_is_faster(count, count, _packed_sizes(model)[full].sum()):
+        return None
+    touched = sp.csr_array(incidence[:, ~full], dtype=bool)
+    for cell, factors in model.factors.items():
+        owned = np.bincount(factors.owners, minlength=count) > 0
+        owned |= incidence[:, [cell]].toarray()[:, 0] > 0
+        touched = sp.hstack([touched, sp.csr_array(owned[:, None])], format="csr")
+    sizes = np.bincount(touched.indices, minlength=1).astype(float)
+    if not sparse_is_faster(count, sizes.max() ** 2 / 2, 0):
+        return None
+    require_memory(12 * min(sizes @ sizes, count**2), "the pattern of the Schur matrix")
+    pattern = sp.triu(touched @ touched.T + sp.eye_array(count, dtype=bool), format="csr")
+    return pattern if SparseSystem.pays(pattern) else None

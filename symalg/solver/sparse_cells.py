@@ -1,0 +1,118 @@
+"""Arithmetic with the slack of a large cell whose data is sparse.
+
+The kernels take the sparse columns of a Cholesky factor: ``starts`` and ``rows`` as in
+`Elimination`, the ``values`` there, and the ``pivots`` on the diagonal.
+"""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+import scipy.sparse as sp
+
+from symalg.runtime.compiled import kernel
+
+
+class Pattern:
+    """The positions of a cell at which a combination of the constraints and I can be nonzero."""
+
+    def __init__(self, order: int, rows: np.ndarray, columns: np.ndarray) -> None:
+        diagonal = np.arange(order) * (order + 1)
+        both = [rows * order + columns, columns * order + rows, diagonal]
+        self._places = np.unique(np.concatenate(both))
+        self._columns = self._places % order
+        self._starts = np.searchsorted(self._places, np.arange(order + 1) * order)
+
+    def compress(self, matrix: np.ndarray) -> sp.csr_array:
+        """Return the sparse form of a dense matrix with this pattern."""
+        values = matrix.ravel()[self._places]
+        return sp.csr_array((values, self._columns, self._starts), shape=matrix.shape)
+
+    def multiplier(self, matrix: np.ndarray) -> Callable[[np.ndarray], np.ndarray]:
+        """Return the product with a dense matrix of this pattern, as a function."""
+        return self.compress(matrix).dot
+
+
+@kernel
+def eliminate(
+    matrix: np.ndarray,
+    starts: np.ndarray,
+    rows: np.ndarray,
+    values: np.ndarray,
+    pivots: np.ndarray,
+    tail: np.ndarray,
+) -> bool:
+    """Compute the sparse columns, and update the upper triangle of the trailing block ``tail``."""
+    head = len(pivots)
+    for j in range(head):
+        pivots[j] = matrix[j, j]
+        for entry in range(starts[j], starts[j + 1]):
+            values[entry] = matrix[j, rows[entry]]
+    for j in range(head):
+        if not 0 < pivots[j] < math.inf:
+            return False
+        pivots[j] = math.sqrt(pivots[j])
+        stop = starts[j + 1]
+        for entry in range(starts[j], stop):
+            values[entry] /= pivots[j]
+        for entry in range(starts[j], stop):
+            i, value = rows[entry], values[entry]
+            if i >= head:
+                for other in range(entry, stop):
+                    tail[i - head, rows[other] - head] -= value * values[other]
+                continue
+            pivots[i] -= value * value
+            target = starts[i]
+            for other in range(entry + 1, stop):
+                while rows[target] != rows[other]:
+                    target += 1
+                values[target] -= value * values[other]
+    return True
+
+
+@kernel
+def substitute(
+    starts: np.ndarray,
+    rows: np.ndarray,
+    values: np.ndarray,
+    pivots: np.ndarray,
+    vector: np.ndarray,
+    transposed: bool,
+) -> None:
+    """Do the sparse columns' share of a solve with L or Lᵀ, in place."""
+    if transposed:
+        for j in range(len(pivots) - 1, -1, -1):
+            total = vector[j]
+            for entry in range(starts[j], starts[j + 1]):
+                total -= values[entry] * vector[rows[entry]]
+            vector[j] = total / pivots[j]
+    else:
+        for j in range(len(pivots)):
+            vector[j] /= pivots[j]
+            for entry in range(starts[j], starts[j + 1]):
+                vector[rows[entry]] -= values[entry] * vector[j]
+
+
+@kernel
+def extend_inverse(
+    starts: np.ndarray,
+    rows: np.ndarray,
+    values: np.ndarray,
+    pivots: np.ndarray,
+    inverse: np.ndarray,
+) -> None:
+    """Complete an inverse from its trailing block: Lᵀ S⁻¹ = L⁻¹ is zero above the diagonal."""
+    for j in range(len(pivots) - 1, -1, -1):
+        row = inverse[j, j + 1 :]
+        for k in range(len(row)):
+            row[k] = 0.0
+        for entry in range(starts[j], starts[j + 1]):
+            source, weight = inverse[rows[entry], j + 1 :], values[entry] / pivots[j]
+            for k in range(len(row)):
+                row[k] -= weight * source[k]
+        total = 1 / pivots[j]
+        for entry in range(starts[j], starts[j + 1]):
+            total -= values[entry] * inverse[j, rows[entry]]
+        inverse[j, j] = total / pivots[j]
+        for k in range(len(row)):
+            inverse[j + 1 + k, j] = row[k]

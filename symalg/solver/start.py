@@ -1,0 +1,100 @@
+"""Starting points, and the way between a model's iterates and the problem's."""
+
+import logging
+from dataclasses import dataclass
+
+import numpy as np
+
+from symalg.errors import InputError
+from symalg.problems.cone import Kind
+from symalg.solver.factors import Factored, factor
+from symalg.solver.feasibility import Projection
+from symalg.solver.model import Model
+from symalg.solver.settings import Deferred, Iterate
+
+log = logging.getLogger(__name__)
+import os
+
+P = lambda k, d: float(os.environ.get(k, d))
+
+
+@dataclass(frozen=True, eq=False)
+class DualPoint:
+    """Multipliers y, with the definite slack z = C - A*(y) + shift I."""
+
+    y: np.ndarray
+    shift: float
+    z: Factored
+
+
+def dual_point(model: Model, y: np.ndarray, shift: float) -> DualPoint | None:
+    """Return the point, or None if its slack is not positive definite."""
+    z = factor(model, model.slack(y, shift), is_slack=True)
+    return z and DualPoint(y, shift, z)
+
+
+def dual_start(model: Model, projection: Projection | None, size: float) -> DualPoint:
+    """Return a point with the slack C + size I, for size > 1. It is feasible if the trace is fixed."""
+    multipliers = projection and projection.identity_multipliers()
+    if multipliers is None:
+        point = dual_point(model, np.zeros(len(model.rhs)), size)
+    else:
+        point = dual_point(model, -size * multipliers, 0.0)
+    assert point, "C has norm 1, or √2 with its free variables split"
+    return point
+
+
+def feasible_primal_start(model: Model, projection: Projection | None) -> Factored | None:
+    """Return a strictly feasible X if the projection of a multiple of I is one, with some room."""
+    if projection is None:
+        return None
+    layout = model.layout
+    for size in (10.0, 1 / np.sqrt(layout.degree)):
+        x = projection.nearest(layout.identity(size))
+        if x is None:
+            break
+        room = layout.identity(1e-3 * abs(x[layout.diagonal]).mean())
+        if factor(model, x - room, is_slack=False):
+            return factor(model, x, is_slack=False)
+    return None
+
+
+def as_iterate(model: Model, x: np.ndarray | None, y: np.ndarray, shift: float) -> Iterate:
+    """Return an iterate in the problem's terms."""
+    layout, units = model.layout, model.units
+    return Iterate(
+        None if x is None else Deferred(lambda: layout.split(x * units.of_x)),
+        model.multipliers(y),
+        Deferred(lambda: layout.split(model.slack(y, shift) * units.of_z, free_weight=0.5)),
+    )
+
+
+def resume(model: Model, start: Iterate) -> tuple[Factored | None, DualPoint | None]:
+    """Undo `as_iterate`. A half that is missing or not interior comes back as None."""
+    layout, units = model.layout, model.units
+    shapes = [(block.size,) * (1 + block.is_matrix) for block in layout.blocks]
+    for blocks in (start.Z, start.X):
+        if blocks is not None and [np.shape(block) for block in blocks] != shapes:
+            raise InputError("the blocks of the start do not have the shapes of the problem's")
+    if np.shape(start.y) != model.multipliers(model.rhs).shape:
+        raise InputError("the start does not have one multiplier for each constraint")
+
+    y = model.scaled_multipliers(np.asarray(start.y, dtype=float))
+    slack = model.slack(y, 0.0)
+    excess = layout.join(start.Z, np.nan)[layout.diagonal] / units.of_z - slack[layout.diagonal]
+    free = np.isnan(excess)
+    shift = 0.0 if free.all() else float(np.median(excess[~free]))
+    if shift <= 4 * np.finfo(float).eps * abs(slack).max():
+        shift = 0.0
+    if any(block.kind == Kind.FREE for block in layout.blocks):
+        shift = max(shift, 1.1 * abs(slack[layout.diagonal[free]]).max(initial=0))
+    dual, x = dual_point(model, y, shift), None
+    if dual and start.X is not None:
+        flat = layout.join(start.X, 0.0) / units.of_x
+        # The halves of a free variable are put on the central path.
+        flat[layout.diagonal[free]] += flat @ dual.z.flat / layout.degree / (shift or 1.0)
+        x = factor(model, flat, is_slack=False)
+    if dual is None or (x is None and start.X is not None):
+        log.warning("the starting point is not interior, and is not used")
+        return None, None
+    return x, dual
