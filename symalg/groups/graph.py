@@ -24,12 +24,15 @@ class Graph(ABC):
         The name that rebuilds the graph, such as ``"er:31"``, or None.
     edge_weights
         The weights in the order of ``edges``, or None if there are none.
+    complemented
+        The graph whose `complement` this is, or None.
     """
 
     order: int
     names: Sequence[Hashable] | None = None
     family: str | None = None
     edge_weights: np.ndarray | None = None
+    complemented: "Graph | None" = None
 
     @abstractmethod
     def adjacent(self, first: np.ndarray, second: np.ndarray) -> np.ndarray:
@@ -51,8 +54,32 @@ class Graph(ABC):
             parts.append(np.column_stack([same, later])[self.adjacent(same, later)])
         return np.concatenate(parts)
 
+    def complement(self) -> "Graph":
+        """Return the complement, which has the same known group, no weights and no ``family``."""
+        return _Complement(self)
+
     def __repr__(self) -> str:
         return f"Graph({self.family!r})" if self.family else f"Graph({self.order} vertices)"
+
+
+class _Complement(Graph):
+    complemented: Graph
+
+    def __init__(self, graph: Graph) -> None:
+        self.complemented, self.order, self.names = graph, graph.order, graph.names
+
+    def adjacent(self, first: np.ndarray, second: np.ndarray) -> np.ndarray:
+        return ~self.complemented.adjacent(first, second) & np.not_equal(first, second)
+
+    @property
+    def known_group(self) -> "PermutationGroup | None":
+        return self.complemented.known_group
+
+    def complement(self) -> Graph:
+        return self.complemented if self.complemented.edge_weights is None else super().complement()
+
+    def __repr__(self) -> str:
+        return f"{self.complemented!r}.complement()"
 
 
 class ListedGraph(Graph):

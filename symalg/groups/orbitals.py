@@ -1,0 +1,198 @@
+"""The orbits of a group on ordered pairs of points, without an n × n array.
+
+Only the colours of the pairs (b, z) are kept, for the least point b of each orbit: they are the
+orbits of b's stabiliser. If u takes b to x, then (x, z) has the colour of (b, u⁻¹(z)).
+"""
+
+import math
+
+import numpy as np
+
+from symalg.errors import InputError, TooLargeError
+from symalg.groups.permutation_group import PermutationGroup
+from symalg.groups.permutations import (
+    BATCH,
+    LARGEST_DEGREE,
+    RandomElements,
+    without_identities,
+)
+from symalg.groups.schreier_tree import SchreierTree
+from symalg.groups.suborbits import affordable_order, suborbit_forests
+from symalg.runtime.compiled import kernel
+from symalg.runtime.memory import require_memory
+
+# Random steps make the tree shallow. With 30 and their inverses, a million points lie within four
+# steps of a root, and the steps take 240 bytes for each point.
+_MOST_RANDOM_STEPS = 30
+
+# Four arrays describe the orbitals, and finding their transposes takes as much again.
+_BYTES_PER_ORBITAL = 40
+
+
+class Orbitals:
+    """The orbitals of a group, numbered in the lexicographic order of their least pairs.
+
+    The numbering depends on the group alone, not on its generators or its seed. The number of a
+    pair's orbital is the pair's *colour*.
+
+    Attributes
+    ----------
+    group, degree
+        The group, and the number n of its points.
+    count
+        The number d of orbitals.
+    first, second
+        The least pair of each orbital, as int32 arrays.
+    sizes
+        The number of pairs in each orbital, as int64.
+    transposed
+        The orbital that holds the reversed pairs of each orbital, as int32.
+
+    Raises
+    ------
+    TooLargeError
+        If the orbitals would not fit in memory.
+
+    Examples
+    --------
+    >>> orbitals = Orbitals(PermutationGroup([[1, 2, 0]]))
+    >>> orbitals.rows([0, 1, 2]).tolist(), orbitals.transposed.tolist()
+    ([[0, 1, 2], [2, 0, 1], [1, 2, 0]], [0, 2, 1])
+    """
+
+    def __init__(self, group: PermutationGroup) -> None:
+        self.group, self.degree, self._orbit = group, group.degree, group.orbit_labels
+        lengths = np.bincount(self._orbit)
+        _require_room(len(lengths) ** 2, len(lengths), self.degree)
+        # Labels first appear in increasing order, each at its orbit's least point.
+        highest = np.maximum.accumulate(self._orbit)
+        roots = np.flatnonzero(np.diff(highest, prepend=-1)).astype(np.int32)
+        self._tree = _shallow_tree(group, roots, int(lengths.max(initial=0)))
+
+        self._table = suborbit_forests(group, roots, self._tree)
+        self.count = int(np.count_nonzero(self._table == np.arange(self.degree, dtype=np.int32)))
+        _require_room(self.count, len(roots), self.degree)
+        self.first, self.second = np.empty((2, self.count), dtype=np.int32)
+        self.sizes = np.zeros(self.count, dtype=np.int64)
+        _number(self._table, roots, lengths, self.first, self.second, self.sizes)
+        self.transposed = self.colours(self.second, self.first)
+
+    def rows(self, points: np.ndarray) -> np.ndarray:
+        """Return the colour of (x, z), in a row for each x in ``points`` and a column for each z.
+
+        Threads may call this at the same time: it releases the interpreter lock.
+        """
+        points = self._checked(points)
+        rows = np.empty((len(points), self.degree), dtype=np.int32)
+        _fill_rows(self._tree.steps, self._tree.via, self._table, self._orbit, points, rows)
+        return rows
+
+    def colours(self, xs: np.ndarray, ys: np.ndarray) -> np.ndarray:
+        """Return the colour of each pair (x, y), for two arrays that broadcast together."""
+        xs, ys = np.broadcast_arrays(xs, ys)
+        points, images = self._checked(xs), self._checked(ys)
+        self._tree.to_root(images.reshape(-1, 1), points)
+        return self._table[self._orbit[points], images].reshape(xs.shape)
+
+    def _checked(self, points: np.ndarray) -> np.ndarray:
+        """Return a flat int32 copy of ``points``; the kernels do not check their bounds."""
+        points = np.asarray(points)
+        if points.size and not (
+            points.dtype.kind in "iu" and points.min() >= 0 and points.max() < self.degree
+        ):
+            raise InputError(f"points must be integers from 0 to {self.degree - 1}")
+        return points.astype(np.int32, order="C").ravel()
+
+    def __repr__(self) -> str:
+        return f"Orbitals({self.count} on {self.degree} points)"
+
+
+def orbital_count_estimate(group: PermutationGroup) -> int:
+    """Return a lower bound for the number of orbitals, at a fraction of the cost of listing them.
+
+    Examples
+    --------
+    >>> orbital_count_estimate(PermutationGroup([[1, 0, 3, 2, 5, 4]]))
+    18
+    """
+    if group._rank is not None:
+        return group._rank
+    lengths, counts = np.unique(np.bincount(group.orbit_labels), return_counts=True)
+    orbits = list(zip(lengths.tolist(), counts.tolist(), strict=True))
+    # Between two orbits lies an orbital, and the diagonal is apart from the rest.
+    bound = int(counts.sum()) ** 2 + int(counts[lengths > 1].sum())
+    order = affordable_order(group)
+    if order is None:
+        return bound
+    # No orbital is larger than the group.
+    return max(bound, sum(r * s * -(-a * b // order) for a, r in orbits for b, s in orbits))
+
+
+def _require_room(count: int, orbits: int, degree: int) -> None:
+    subject = f"listing at least {count:,} orbitals on {degree:,} points"
+    per_point = 5 * orbits + 16 * _MOST_RANDOM_STEPS
+    require_memory(_BYTES_PER_ORBITAL * count + per_point * degree, subject)
+    if count > LARGEST_DEGREE:
+        raise TooLargeError(f"{subject} is beyond the limit of {LARGEST_DEGREE:,}")
+
+
+def _shallow_tree(group: PermutationGroup, roots: np.ndarray, longest_orbit: int) -> SchreierTree:
+    generators = without_identities(group.generators)
+    if len(generators) == 0:
+        return SchreierTree(roots, generators)
+    source = RandomElements(generators, np.random.default_rng(group._seed))
+    count = min(math.isqrt(longest_orbit) + 1, _MOST_RANDOM_STEPS)
+    batches = [source.draw() for _ in range(0, count, BATCH)]
+    return SchreierTree(roots, np.concatenate([*batches, generators]), eager=count)
+
+
+@kernel
+def _number(
+    table: np.ndarray,
+    roots: np.ndarray,
+    lengths: np.ndarray,
+    first: np.ndarray,
+    second: np.ndarray,
+    sizes: np.ndarray,
+) -> None:
+    """Turn the forests in ``table`` into colours, and describe each colour."""
+    count = 0
+    for orbit in range(len(roots)):
+        row = table[orbit]
+        for z in range(len(row)):
+            if row[z] == z:
+                first[count], second[count], row[z] = roots[orbit], z, count
+                count += 1
+            else:
+                row[z] = row[row[z]]  # The parent is an earlier point, and has its colour.
+            sizes[row[z]] += lengths[orbit]
+
+
+@kernel
+def _fill_rows(
+    steps: np.ndarray,
+    via: np.ndarray,
+    table: np.ndarray,
+    orbit: np.ndarray,
+    points: np.ndarray,
+    rows: np.ndarray,
+) -> None:
+    # One pass for each step keeps a single table in the cache at a time.
+    for index in range(len(points)):
+        x, row = points[index], rows[index]
+        colours = table[orbit[x]]
+        if via[x] < 0:
+            for z in range(len(row)):
+                row[z] = colours[z]
+            continue
+        step = steps[via[x]]
+        for z in range(len(row)):
+            row[z] = step[z]
+        x = step[x]
+        while via[x] >= 0:
+            step = steps[via[x]]
+            for z in range(len(row)):
+                row[z] = step[np.uint32(row[z])]
+            x = step[x]
+        for z in range(len(row)):
+            row[z] = colours[np.uint32(row[z])]

@@ -1,0 +1,139 @@
+"""Permutation groups given by generators."""
+
+import math
+from functools import cached_property
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+
+from symalg.errors import InputError
+from symalg.groups.chain_proof import complete
+from symalg.groups.permutations import as_permutations, least_in_orbit, without_identities
+from symalg.groups.stabilizer_chain import ChainTooLongError, StabilizerChain
+
+
+class PermutationGroup:
+    """The group that some permutations of the points 0, ..., degree - 1 generate.
+
+    Parameters
+    ----------
+    generators
+        Lists or arrays of images, in which g sends x to ``g[x]``; SymPy permutations; or a SymPy
+        group.
+    degree
+        The number of points. It is needed if there are no generators, or to add fixed points.
+    seed
+        Steers the random search for stabilisers. What it finds is then proven, so the seed changes
+        only the running time and the choice of a stabiliser's generators.
+
+    Attributes
+    ----------
+    generators
+        An int32 array with the generators as given, one in each row.
+
+    Raises
+    ------
+    InputError
+        If a generator is not a permutation. Generators are numbered from 0.
+
+    Examples
+    --------
+    >>> group = PermutationGroup([[1, 2, 3, 0, 4], [0, 3, 2, 1, 4]])
+    >>> group.order, group.stabilizer(0).order, [orbit.tolist() for orbit in group.orbits]
+    (8, 2, [[0, 1, 2, 3], [4]])
+    >>> [2, 1, 0, 3, 4] in group, [1, 0, 2, 3, 4] in group
+    (True, False)
+    """
+
+    def __init__(self, generators: Any = (), degree: int | None = None, *, seed: int = 0) -> None:
+        self.generators = as_permutations(generators, degree)
+        self.degree: int = self.generators.shape[1]
+        self._seed = seed
+        self._order: int | None = None
+        self._rank: int | None = None
+        self._chain: StabilizerChain | None = None
+
+    @classmethod
+    def _with_order(
+        cls, generators: Any, degree: int, order: int, *, rank: int | None = None, seed: int = 0
+    ) -> "PermutationGroup":
+        """Return a group whose order is known from theory or an exact search, and is trusted.
+
+        So is ``rank``, the number of orbitals of a transitive group.
+        """
+        group = cls(generators, degree, seed=seed)
+        group._order, group._rank = order, rank
+        return group
+
+    @property
+    def order(self) -> int:
+        """The exact number of elements."""
+        if self._order is None:
+            self._order = self._complete_chain().order()
+        return self._order
+
+    @cached_property
+    def orbit_labels(self) -> np.ndarray:
+        """The number of each point's orbit. Orbits are numbered by their least points."""
+        least = least_in_orbit(self.generators)
+        return (np.cumsum(least == np.arange(self.degree), dtype=np.int32) - 1)[least]
+
+    @cached_property
+    def orbits(self) -> list[np.ndarray]:
+        """The orbits, each in increasing order."""
+        points = np.argsort(self.orbit_labels, kind="stable").astype(np.int32)
+        return np.split(points, np.cumsum(np.bincount(self.orbit_labels)))[:-1]
+
+    def stabilizer(self, point: int) -> "PermutationGroup":
+        """Return the subgroup of all elements that fix ``point``, on the same points."""
+        if not isinstance(point, Integral) or not 0 <= point < self.degree:
+            raise InputError(f"{point!r} is not one of the points 0, ..., {self.degree - 1}")
+        length = int(np.count_nonzero(self.orbit_labels == self.orbit_labels[point]))
+        if length == 1:
+            return self
+        generators = self.generators[:0]
+        if length < self.order:
+            generators = self._new_chain(first_point=int(point)).generators(1)
+        return self._with_order(generators, self.degree, self.order // length, seed=self._seed)
+
+    def __contains__(self, permutation: Any) -> bool:
+        try:
+            element = as_permutations([permutation], self.degree)
+        except InputError:
+            return False
+        if (self.generators == element).all(axis=1).any():
+            return True
+        return len(self._complete_chain().sift(element)) == 0
+
+    def to_sympy(self) -> Any:
+        """Return the same group as a ``sympy.combinatorics.PermutationGroup``."""
+        from sympy import combinatorics
+
+        images = self.generators.tolist() or [list(range(self.degree))]
+        return combinatorics.PermutationGroup([combinatorics.Permutation(g) for g in images])
+
+    def __repr__(self) -> str:
+        count = len(self.generators)
+        return f"PermutationGroup({count} generator{'s' * (count != 1)} on {self.degree} points)"
+
+    def _order_if_short(self, longest: float) -> int | None:
+        """Return the order, unless finding it takes a chain of more than ``longest`` levels."""
+        if self._order is None:
+            try:
+                self._chain = self._new_chain(longest=longest)
+            except ChainTooLongError:
+                return None
+        return self.order
+
+    def _complete_chain(self) -> StabilizerChain:
+        if self._chain is None:
+            self._chain = self._new_chain()
+        return self._chain
+
+    def _new_chain(
+        self, first_point: int | None = None, longest: float = math.inf
+    ) -> StabilizerChain:
+        generators, rng = without_identities(self.generators), np.random.default_rng(self._seed)
+        chain = StabilizerChain(generators, rng, self._order, first_point, longest)
+        return complete(chain, self._order)
