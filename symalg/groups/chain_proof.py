@@ -12,12 +12,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from symalg.errors import SymalgError
-from symalg.groups.permutations import identities, least_in_orbit, with_inverses
+from symalg.groups.permutations import batches, identities, least_in_orbit, with_inverses
 from symalg.groups.schreier_tree import SchreierTree
 from symalg.groups.stabilizer_chain import StabilizerChain
-
-# The images held at one time: few enough for the cache, and for Ctrl-C to be heard.
-_BATCH_ENTRIES = 1 << 18
 
 # A new chain for H costs about this many sifts, and the interpreter's share of it as much as
 # sifting this many images.
@@ -81,7 +78,7 @@ class _LevelProof:
         """Sift all Schreier generators on the witnesses alone, and yield in full any that fails."""
         columns = np.searchsorted(witnesses, self.base)
         orbit, count = self.level.tree.points, len(self.level.generators)
-        for points in _batches(orbit, count * len(witnesses)):
+        for points in batches(orbit, count * len(witnesses)):
             images = self._schreier_generators(points, witnesses)
             for level, column in zip(self.below, columns[1:], strict=True):
                 level.tree.to_root(images, images[:, column])
@@ -132,7 +129,7 @@ class _LevelProof:
             if orbit[root[0]] != orbit[roots[0]]:
                 group = np.concatenate([group, back[np.newaxis]])
                 tested = np.unique(least_in_orbit(stabilizer)[tree.points])
-                for points in _batches(tested, self.chain.degree):
+                for points in batches(tested, self.chain.degree):
                     yield cosets.divide(back[cosets.representatives(points)], back[points])
         yield cosets.divide(self.level.generators.copy(), self.level.generators[:, self.base[0]])
 
@@ -169,8 +166,3 @@ class _Cosets:
         self.inner.to_root(elements, points)
         self.outer.to_root(elements, self.root[points])
         return elements
-
-
-def _batches(points: np.ndarray, entries_each: int) -> Iterator[np.ndarray]:
-    length = max(1, _BATCH_ENTRIES // entries_each)
-    return (points[start : start + length] for start in range(0, len(points), length))

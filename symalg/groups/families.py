@@ -3,7 +3,7 @@
 import math
 import re
 from abc import abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 from itertools import chain, combinations
 
@@ -11,13 +11,15 @@ import numpy as np
 
 from symalg.errors import InputError, TooLargeError
 from symalg.groups.finite_field import FiniteField, prime_power
-from symalg.groups.graph import Graph
+from symalg.groups.graph import Graph, ListedGraph
 from symalg.groups.permutation_group import PermutationGroup
-from symalg.groups.permutations import LARGEST_DEGREE
+from symalg.groups.permutations import LARGEST_DEGREE, batches
+from symalg.groups.schreier_tree import shallow_tree
 from symalg.runtime.memory import require_memory
 
 # What a family's group and its orbitals take at their peak.
 _BYTES_PER_VERTEX = 1000
+_BYTES_PER_EDGE = 60
 
 Vector = Sequence[np.ndarray | int]
 
@@ -37,6 +39,35 @@ class _Family(Graph):
 
     @abstractmethod
     def _group(self) -> PermutationGroup: ...
+
+    @cached_property
+    def _neighbourhoods(self) -> list[tuple[np.ndarray, np.ndarray]]:
+        """Each orbit of the known group, with the neighbours of its first vertex."""
+        vertices = np.arange(self.order, dtype=np.int32)
+        return [
+            (orbit, vertices[self.adjacent(orbit[0], vertices)])
+            for orbit in self.known_group.orbits
+        ]
+
+    @property
+    def edge_count(self) -> int:
+        return sum(len(orbit) * len(neighbours) for orbit, neighbours in self._neighbourhoods) // 2
+
+    def edge_batches(self) -> Iterator[np.ndarray]:
+        # The group carries one neighbourhood to all the others, so no non-edge is looked at.
+        roots = np.array([orbit[0] for orbit, _ in self._neighbourhoods])
+        tree = shallow_tree(self.known_group.generators, roots, self.order, seed=0)
+        for orbit, neighbours in self._neighbourhoods:
+            for vertices in batches(orbit, len(neighbours)):
+                images = np.tile(neighbours, (len(vertices), 1))
+                tree.from_root(images, vertices)
+                rows, columns = np.nonzero(images > vertices[:, np.newaxis])
+                yield np.column_stack([vertices[rows], images[rows, columns]])
+
+    @cached_property
+    def edges(self) -> np.ndarray:
+        require_memory(_BYTES_PER_EDGE * self.edge_count, f"listing {self.edge_count:,} edges")
+        return ListedGraph.from_pairs(self.order, *np.concatenate([*self.edge_batches()]).T).edges
 
 
 class _Cycle(_Family):

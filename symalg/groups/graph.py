@@ -1,7 +1,7 @@
 """Simple undirected graphs, listed edge by edge or given by an adjacency test."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -54,6 +54,15 @@ class Graph(ABC):
             parts.append(np.column_stack([same, later])[self.adjacent(same, later)])
         return np.concatenate(parts)
 
+    @property
+    def edge_count(self) -> int:
+        """The number of edges. A named family and a complement count without listing them."""
+        return len(self.edges)
+
+    def edge_batches(self) -> Iterator[np.ndarray]:
+        """Yield every edge once, as rows (u, v) with u < v; a named family holds few at a time."""
+        yield self.edges
+
     def complement(self) -> "Graph":
         """Return the complement, which has the same known group, no weights and no ``family``."""
         return _Complement(self)
@@ -74,6 +83,10 @@ class _Complement(Graph):
     @property
     def known_group(self) -> "PermutationGroup | None":
         return self.complemented.known_group
+
+    @property
+    def edge_count(self) -> int:
+        return self.order * (self.order - 1) // 2 - self.complemented.edge_count
 
     def complement(self) -> Graph:
         return self.complemented if self.complemented.edge_weights is None else super().complement()
@@ -107,19 +120,20 @@ class ListedGraph(Graph):
         names: Sequence[Hashable] | None = None,
     ) -> "ListedGraph":
         """Build a graph from pairs in any order, dropping loops and repeats."""
-        keys = np.sort(_keys(order, first, second)[first != second])
+        keys = np.sort(pair_keys(order, first, second)[first != second])
         keys = keys[np.diff(keys, prepend=-1) != 0]
         return cls(order, np.column_stack(np.divmod(keys, max(order, 1))), names=names)
 
     @cached_property
     def _edge_keys(self) -> np.ndarray:
         # The last key matches no pair, and keeps every search inside the array.
-        return np.append(_keys(self.order, *self.edges.T), self.order**2)
+        return np.append(pair_keys(self.order, *self.edges.T), self.order**2)
 
     def adjacent(self, first: np.ndarray, second: np.ndarray) -> np.ndarray:
-        keys = _keys(self.order, first, second)
+        keys = pair_keys(self.order, first, second)
         return self._edge_keys[np.searchsorted(self._edge_keys, keys)] == keys
 
 
-def _keys(order: int, first: np.ndarray, second: np.ndarray) -> np.ndarray:
+def pair_keys(order: int, first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """Return a number for each unordered pair, increasing in the lexicographic order."""
     return np.minimum(first, second).astype(np.int64) * order + np.maximum(first, second)

@@ -4,26 +4,15 @@ Only the colours of the pairs (b, z) are kept, for the least point b of each orb
 orbits of b's stabiliser. If u takes b to x, then (x, z) has the colour of (b, u⁻¹(z)).
 """
 
-import math
-
 import numpy as np
 
 from symalg.errors import InputError, TooLargeError
 from symalg.groups.permutation_group import PermutationGroup
-from symalg.groups.permutations import (
-    BATCH,
-    LARGEST_DEGREE,
-    RandomElements,
-    without_identities,
-)
-from symalg.groups.schreier_tree import SchreierTree
+from symalg.groups.permutations import LARGEST_DEGREE
+from symalg.groups.schreier_tree import MOST_RANDOM_STEPS, shallow_tree
 from symalg.groups.suborbits import affordable_order, suborbit_forests
 from symalg.runtime.compiled import kernel
 from symalg.runtime.memory import require_memory
-
-# Random steps make the tree shallow. With 30 and their inverses, a million points lie within four
-# steps of a root, and the steps take 240 bytes for each point.
-_MOST_RANDOM_STEPS = 30
 
 # Four arrays describe the orbitals, and finding their transposes takes as much again.
 _BYTES_PER_ORBITAL = 40
@@ -67,7 +56,7 @@ class Orbitals:
         # Labels first appear in increasing order, each at its orbit's least point.
         highest = np.maximum.accumulate(self._orbit)
         roots = np.flatnonzero(np.diff(highest, prepend=-1)).astype(np.int32)
-        self._tree = _shallow_tree(group, roots, int(lengths.max(initial=0)))
+        self._tree = shallow_tree(group.generators, roots, lengths.max(initial=0), group._seed)
 
         self._table = suborbit_forests(group, roots, self._tree)
         self.count = int(np.count_nonzero(self._table == np.arange(self.degree, dtype=np.int32)))
@@ -130,20 +119,10 @@ def orbital_count_estimate(group: PermutationGroup) -> int:
 
 def _require_room(count: int, orbits: int, degree: int) -> None:
     subject = f"listing at least {count:,} orbitals on {degree:,} points"
-    per_point = 5 * orbits + 16 * _MOST_RANDOM_STEPS
+    per_point = 5 * orbits + 16 * MOST_RANDOM_STEPS
     require_memory(_BYTES_PER_ORBITAL * count + per_point * degree, subject)
     if count > LARGEST_DEGREE:
         raise TooLargeError(f"{subject} is beyond the limit of {LARGEST_DEGREE:,}")
-
-
-def _shallow_tree(group: PermutationGroup, roots: np.ndarray, longest_orbit: int) -> SchreierTree:
-    generators = without_identities(group.generators)
-    if len(generators) == 0:
-        return SchreierTree(roots, generators)
-    source = RandomElements(generators, np.random.default_rng(group._seed))
-    count = min(math.isqrt(longest_orbit) + 1, _MOST_RANDOM_STEPS)
-    batches = [source.draw() for _ in range(0, count, BATCH)]
-    return SchreierTree(roots, np.concatenate([*batches, generators]), eager=count)
 
 
 @kernel

@@ -4,7 +4,7 @@ Points count from 0. A permutation g sends x to ``g[x]``, and a product acts fro
 Every array of permutations is C-contiguous int32, with one permutation in a row.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from numbers import Integral
 from typing import Any
 
@@ -22,6 +22,9 @@ BATCH = 6
 
 # A round about doubles the length of the words, so generators of any kind are well mixed.
 _WARM_UP_ROUNDS = 10
+
+# The images held at one time: few enough for the cache, and for Ctrl-C to be heard.
+_ENTRIES_AT_ONCE = 1 << 18
 
 
 def as_permutations(generators: Any, degree: int | None = None) -> np.ndarray:
@@ -97,6 +100,12 @@ def without_identities(permutations: np.ndarray) -> np.ndarray:
     """Return the rows that move a point."""
     points = np.arange(permutations.shape[1], dtype=np.int32)
     return permutations[(permutations != points).any(axis=1)]
+
+
+def batches(points: np.ndarray, entries_each: int) -> Iterator[np.ndarray]:
+    """Cut ``points`` into pieces whose arrays of images are of a moderate size."""
+    length = max(1, _ENTRIES_AT_ONCE // max(entries_each, 1))
+    return (points[start : start + length] for start in range(0, len(points), length))
 
 
 @kernel

@@ -1,11 +1,23 @@
 """Shallow Schreier trees: for each point, a short product that takes it to its orbit's root."""
 
+import math
+
 import numpy as np
 
-from symalg.groups.permutations import identities, with_inverses
+from symalg.groups.permutations import (
+    BATCH,
+    RandomElements,
+    identities,
+    with_inverses,
+    without_identities,
+)
 from symalg.runtime.compiled import kernel
 
 _ROOT, _UNREACHED = -1, -2
+
+#: With this many random steps and their inverses, a million points lie within four steps of a
+#: root, and the steps take 240 bytes for each point.
+MOST_RANDOM_STEPS = 30
 
 
 class SchreierTree:
@@ -65,6 +77,19 @@ class SchreierTree:
         images = identities(len(points), len(self.via))
         self.from_root(images, points)
         return images
+
+
+def shallow_tree(
+    generators: np.ndarray, roots: np.ndarray, longest_orbit: int, seed: int
+) -> SchreierTree:
+    """Return a tree that will be walked often, made shallow by many random steps."""
+    generators = without_identities(generators)
+    if len(generators) == 0:
+        return SchreierTree(roots, generators)
+    source = RandomElements(generators, np.random.default_rng(seed))
+    count = min(math.isqrt(longest_orbit) + 1, MOST_RANDOM_STEPS)
+    random = [source.draw() for _ in range(0, count, BATCH)]
+    return SchreierTree(roots, np.concatenate([*random, generators]), eager=count)
 
 
 @kernel
