@@ -9,6 +9,8 @@ from symalg.problems.problem import Point, Problem
 from symalg.problems.solution import Ray, assess
 from symalg.runtime.memory import require_memory
 from symalg.solver.blas import blas_threads
+from symalg.solver.block_cone import BlockCone
+from symalg.solver.dual_scaling import run_dual_scaling
 from symalg.solver.model import Model
 from symalg.solver.monitor import Monitor
 from symalg.solver.primal_dual import run_primal_dual
@@ -45,7 +47,11 @@ def solve_problem(
         model = Model(data, settings.seed)
         schur = Schur(model)
         for method in methods:
-            run_primal_dual(model, schur, monitor, method)
+            if method == "dual-scaling":
+                cone = BlockCone(model, schur)
+                run_dual_scaling(cone, monitor, *cone.start(settings.start))
+            else:
+                run_primal_dual(model, schur, monitor, method)
             if monitor.solved or monitor.limited:
                 break
     return Outcome(monitor.point, monitor.method, monitor.iterations, monitor.limited)

@@ -32,6 +32,8 @@ def least_eigenvalue(
         image = apply(basis[k])
         overlaps = basis[: k + 1] @ image
         image -= overlaps @ basis[: k + 1]
+        # Near a multiple of the identity the first pass leaves little but rounding.
+        image -= (basis[: k + 1] @ image) @ basis[: k + 1]
         diagonal[k], beside[k] = overlaps[k], np.sqrt(image @ image)
         if not np.isfinite(beside[k]):
             return -np.inf

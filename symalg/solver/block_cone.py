@@ -1,0 +1,63 @@
+"""The cone operations of dual scaling for a problem in blocks."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from symalg.solver.factors import Factored
+from symalg.solver.feasibility import cheap_projection
+from symalg.solver.model import Model
+from symalg.solver.scaling import Scaling
+from symalg.solver.schur import Schur
+from symalg.solver.settings import Iterate
+from symalg.solver.start import P, as_iterate, dual_point, dual_start, resume
+
+
+class BlockCone:
+    """A `Cone` whose elements are a model's flat vectors."""
+
+    def __init__(self, model: Model, schur: Schur) -> None:
+        self.model, self.schur = model, schur
+        self.degree: float = model.layout.degree
+        self.rhs, self.units = model.rhs, model.units
+        self.apply, self.point = model.apply, model.point
+        self.correctors = int(P("NC", 2))
+
+    def start(self, given: Iterate | None) -> tuple[np.ndarray, float]:
+        """Return y and the shift to start from."""
+        point = given and resume(self.model, given)[1]
+        point = point or dual_start(self.model, cheap_projection(self.model), P("DS0", 2.0))
+        return point.y, point.shift
+
+    def slack(self, y: np.ndarray, shift: float) -> "_BlockSlack | None":
+        point = dual_point(self.model, y, shift)
+        return point and _BlockSlack(self.model, self.schur, point.z)
+
+    def trace(self, x: np.ndarray) -> float:
+        return float(x[self.model.layout.diagonal].sum())
+
+    def iterate(self, y: np.ndarray, shift: float) -> Iterate:
+        return as_iterate(self.model, None, y, shift)
+
+
+@dataclass(frozen=True, eq=False)
+class _BlockSlack:
+    _model: Model
+    _schur: Schur
+    _z: Factored
+
+    def log_det(self) -> float:
+        return self._z.log_det()
+
+    def inverse(self) -> np.ndarray:
+        return self._z.inverse
+
+    def congruence(self, y: np.ndarray, shift: float) -> np.ndarray:
+        return Scaling(self._model, self._z).apply(self._model.combine(-y, shift))
+
+    def step(self, y: np.ndarray, shift: float, limit: float) -> float:
+        return self._z.step(self._model.combine(-y, shift), limit, 0.01)
+
+    def schur(self, diagonal: float) -> Callable[[np.ndarray], np.ndarray]:
+        return self._schur.factor(Scaling(self._model, self._z), diagonal).solve
