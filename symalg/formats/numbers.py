@@ -36,6 +36,19 @@ def is_number(field: bytes) -> bool:
     return any(form.fullmatch(field) for form in (_DECIMAL, _RATIO, _NOT_FINITE))
 
 
+def all_numbers(content: bytes) -> bool:
+    """Return whether a line holds numbers and nothing else."""
+    return not content.translate(None, b"0123456789 \t") or all(map(is_number, content.split()))
+
+
+def without_title(text: Text) -> Text:
+    """Drop the lines before the first that begins with a number."""
+    for line in text.lines():
+        if is_number(line.content.split(None, 1)[0]):
+            return text.from_line(line)
+    raise text.error("no line begins with a number")
+
+
 def real(text: Text, field: bytes, line: int | None) -> float:
     """Return the finite float that is nearest to a field."""
     if _RATIO.fullmatch(field):

@@ -17,7 +17,16 @@ import numpy as np
 
 from symalg.errors import FormatError
 from symalg.formats import numbers
-from symalg.formats.text import SEPARATORS, FilePath, Line, Text, read_text, reading, shown
+from symalg.formats.text import (
+    COMMENTS,
+    SEPARATORS,
+    FilePath,
+    Line,
+    Text,
+    read_text,
+    reading,
+    shown,
+)
 from symalg.problems.cone import Block, Kind
 from symalg.problems.data import ExactData, ProblemData
 from symalg.problems.problem import Problem
@@ -70,7 +79,7 @@ def parse_sdpa(text: Text, dense: bool | None = None) -> Problem:
     Problem(maximize, 1 constraint, blocks 2)
     """
     _refuse_sections(text)
-    bare = text.uncommented(b'"', b"*", b"#", b"%", b"=", b"!", b"//")
+    bare = text.uncommented(b'"', b"*", b"=", b"!", *COMMENTS)
     header = _header(bare.spaced(SEPARATORS + b"{}()[]"))
     if dense is None:
         body = _either_body(
@@ -183,7 +192,7 @@ def _block(text: Text, field: bytes, line: int) -> Block:
 
 def _either_body(header: _Header, braced: bool) -> _Body:
     """Read entries where the lines are entries, unless braces show whole matrices."""
-    first = next(header.body.lines(), None)
+    first = header.body.first()
     like_entries = first is None or len(first.content.split(None, 5)) == 5
     readers = (_dense_body, _sparse_body) if braced else (_sparse_body, _dense_body)
     try:

@@ -21,6 +21,8 @@ FilePath = str | os.PathLike[str]
 
 #: What stands between fields, besides white space.
 SEPARATORS = b",;"
+#: What begins a comment in the formats that have no rule of their own.
+COMMENTS = (b"#", b"%", b"//")
 
 # Parsing takes about this many bytes of memory for each byte of a file.
 _PARSING_COST = 12
@@ -104,9 +106,35 @@ class Text:
         return replace(self, data=b"".join(parts))
 
     def uncommented(self, *marks: bytes) -> "Text":
-        """Remove everything from one of the marks to the end of its line."""
+        """Remove everything from one of the marks to the end of its line.
+
+        A mark inside a number, as in ``2*3`` or ``1.#INF``, stays, and so gets that number refused.
+        """
         found = [re.escape(mark) for mark in marks if mark in self.data]
-        return self.without(b"(?:" + b"|".join(found) + b").*") if found else self
+        inside = rb"(?<=[\d.].)(?:\d|IN[FD]|QNAN)"
+        return self.without(b"(?:%s)(?!%s).*" % (b"|".join(found), inside)) if found else self
+
+    def uncommented_between_words(self) -> "Text":
+        """Remove the usual comments, but not the end of a name such as ``C#``."""
+        found = [rb"%s(?<!\S%s).*" % (mark, mark) for mark in COMMENTS if mark in self.data]
+        return self.without(b"|".join(found)) if found else self
+
+    def first(self) -> Line | None:
+        """Return the first line that is not blank."""
+        return next(self.lines(), None)
+
+    def last(self) -> bytes:
+        """Return what the last line that is not blank holds."""
+        data = self.data.rstrip()
+        return data[data.rfind(b"\n") + 1 :].strip()
+
+    def count(self) -> int:
+        """Return the number of lines that are not blank."""
+        return sum(len(_FILLED_LINE.findall(piece.data)) for piece in self.pieces())
+
+    def from_line(self, line: Line) -> "Text":
+        """Return the text from the start of one of its lines."""
+        return self.part(self.data.rfind(b"\n", 0, line.end) + 1)
 
     def spaced(self, characters: bytes = SEPARATORS) -> "Text":
         """Turn each of the characters into a space."""
@@ -114,9 +142,9 @@ class Text:
         return replace(self, data=self.data.translate(table))
 
 
-def read_text(path: FilePath) -> Text:
+def read_text(path: FilePath, may_be_empty: bool = False) -> Text:
     """Return a file's text, unpacked and decoded."""
-    return decode(path, read_bytes(path))
+    return decode(path, read_bytes(path), may_be_empty)
 
 
 def read_bytes(path: FilePath) -> bytes:
@@ -164,7 +192,7 @@ def _read_capped(path: FilePath, stream: io.BufferedIOBase) -> bytes:
     return contents.getvalue()
 
 
-def decode(path: FilePath, data: bytes) -> Text:
+def decode(path: FilePath, data: bytes, may_be_empty: bool = False) -> Text:
     """Return the text in ``data``: UTF-8, UTF-16 or UTF-32, or failing those Latin-1."""
     if data.startswith(b"PK\x03\x04") or (data[257:262] == b"ustar" and b"\0" in data[:257]):
         raise FormatError(path, "this is a zip or tar archive; unpack it and name one of its files")
@@ -185,7 +213,7 @@ def decode(path: FilePath, data: bytes) -> Text:
     text = Text(path, data.removesuffix(b"\x1a"))
     if b"\0" in data:
         raise text.error("this is binary data, not text", text.line_at(data.index(b"\0")))
-    if not data or data.isspace():
+    if not may_be_empty and text.first() is None:
         raise text.error("the file is empty")
     return text
 
