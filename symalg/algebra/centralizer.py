@@ -1,0 +1,56 @@
+"""The matrices that commute with a permutation group."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from symalg.algebra.coherent import CoherentAlgebra
+from symalg.groups.orbitals import Orbitals
+from symalg.groups.permutation_group import PermutationGroup
+from symalg.runtime.progress import stage
+
+
+class Centralizer(CoherentAlgebra):
+    """The centralizer algebra of ``group``. Its basis is the orbitals, by their least pairs."""
+
+    def __init__(self, group: PermutationGroup) -> None:
+        self.group = group
+        with stage("orbitals"):
+            self.orbitals = found = Orbitals(group)
+        super().__init__(group.degree, found.first, found.second, found.sizes, found.transposed)
+
+    def rows(self, points: np.ndarray) -> np.ndarray:
+        return self.orbitals.rows(points)
+
+    def explain_difference(self, entry: Callable[[int, int], Any], pair: tuple[int, int]) -> str:
+        for index, image in enumerate(self.group.generators):
+            moved = int(image[pair[0]]), int(image[pair[1]])
+            if entry(*moved) != entry(*pair):
+                return (
+                    f"the group maps one to the other (generator {index} sends {pair} to "
+                    f"{moved}, where the entry is {entry(*moved)})"
+                )
+        return "the group maps one to the other"
+
+
+def centralizer(group: Any) -> Centralizer:
+    """Return the algebra of all matrices X with X[g(i), g(j)] = X[i, j] for each g in the group.
+
+    No n × n array is built. The orbitals are proven, so the structure constants are exact.
+
+    Parameters
+    ----------
+    group
+        A `PermutationGroup`, or anything that it can be built from, such as a SymPy group.
+
+    Examples
+    --------
+    >>> algebra = centralizer([[1, 2, 3, 4, 0], [0, 4, 3, 2, 1]])
+    >>> algebra.dimension
+    3
+    >>> pentagon = algebra.element(lambda i, j: (i - j) % 5 in (1, 4))
+    >>> pentagon @ pentagon
+    Element([2 0 1])
+    """
+    return Centralizer(group if isinstance(group, PermutationGroup) else PermutationGroup(group))

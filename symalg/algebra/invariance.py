@@ -1,0 +1,100 @@
+"""Reading a matrix or a function as an element of a coherent algebra, checking that it is one."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, NoReturn
+
+import numpy as np
+import scipy.sparse as sp
+
+from symalg.algebra.numbers import largest, number_array
+from symalg.errors import NotInvariantError
+
+if TYPE_CHECKING:
+    from symalg.algebra.coherent import CoherentAlgebra
+
+# Floats that differ by this share of the largest entry count as equal: distances computed from
+# rotated coordinates differ by a few roundings.
+_ROUNDING = 1e-12
+# A function is tried on every pair up to this order, and above it on samples of this size.
+_EXHAUSTIVE_ORDER = 400
+_SAMPLE = 20_000
+_ENTRIES_AT_ONCE = 2**22
+
+
+def read_matrix(algebra: "CoherentAlgebra", matrix: Any) -> np.ndarray:
+    """Return the coefficients of a dense or sparse matrix, after checking every entry."""
+    if sp.issparse(matrix):
+        matrix = sp.csr_array(matrix)
+    coefficients = number_array(matrix[algebra.first, algebra.second], "the matrix")
+    step = max(1, _ENTRIES_AT_ONCE // algebra.order)
+    for start in range(0, algebra.order, step):
+        part = matrix[start : start + step]
+        values = number_array(part.toarray(), "the matrix") if sp.issparse(part) else part
+        colours = algebra.rows(np.arange(start, start + len(values), dtype=np.int32))
+        wrong = _differ(values, colours, coefficients)
+        if wrong.any():
+            i, j = np.argwhere(wrong)[0].tolist()
+            _refuse(algebra, lambda x, y: matrix[x, y], (start + i, j), colours[i, j])
+    return coefficients
+
+
+def read_function(algebra: "CoherentAlgebra", entry: Callable[[int, int], Any]) -> np.ndarray:
+    """Return the coefficients of a function of (i, j), after checking it on further pairs.
+
+    Checking all n² pairs would defeat the purpose for large n. There the check takes two more
+    pairs of each colour, and a sample of the diagonal and of a few rows.
+    """
+    coefficients = _evaluate(entry, algebra.first, algebra.second)
+    xs, ys, colours = _pairs_to_check(algebra)
+    (wrong,) = np.nonzero(_differ(_evaluate(entry, xs, ys), colours, coefficients))
+    if len(wrong):
+        _refuse(algebra, entry, (int(xs[wrong[0]]), int(ys[wrong[0]])), colours[wrong[0]])
+    return coefficients
+
+
+def _pairs_to_check(algebra: "CoherentAlgebra") -> tuple[np.ndarray, ...]:
+    n = algebra.order
+    if n <= _EXHAUSTIVE_ORDER:
+        return (*np.indices((n, n)).reshape(2, -1), algebra.rows(np.arange(n)).ravel())
+    random = np.random.default_rng(0)
+    fibre = fibres(algebra)
+    diagonal = random.permutation(n)[:_SAMPLE]
+    (loops,) = np.nonzero(algebra.first == algebra.second)
+    parts = [(diagonal, diagonal, loops[fibre[diagonal]])]
+    for label in np.repeat(np.arange(len(loops)), 2):
+        x = random.choice(np.flatnonzero(fibre == label))
+        shuffled = random.permutation(n)
+        row = algebra.rows(np.array([x]))[0]
+        one_of_each = shuffled[np.unique(row[shuffled], return_index=True)[1]]
+        ys = np.concatenate([one_of_each, shuffled[: _SAMPLE // (2 * len(loops))]])
+        parts.append((np.full(len(ys), x), ys, row[ys]))
+    return tuple(map(np.concatenate, zip(*parts, strict=True)))
+
+
+def fibres(algebra: "CoherentAlgebra") -> np.ndarray:
+    """Number each point by its colour on the diagonal; for a group these are the orbits."""
+    bases = algebra.first[algebra.first == algebra.second]
+    row = algebra.rows(bases[:1])[0]
+    order = np.argsort(bases)
+    return order[np.searchsorted(bases[order], algebra.first[algebra.transposed[row]])]
+
+
+def _evaluate(entry: Callable[[int, int], Any], xs: np.ndarray, ys: np.ndarray) -> np.ndarray:
+    return number_array(list(map(entry, xs.tolist(), ys.tolist())), "the function's values")
+
+
+def _differ(values: np.ndarray, colours: np.ndarray, coefficients: np.ndarray) -> np.ndarray:
+    expected = coefficients[colours]
+    if "f" in (values.dtype.kind, coefficients.dtype.kind):
+        return abs(values - expected) > _ROUNDING * largest(coefficients)
+    return values != expected
+
+
+def _refuse(
+    algebra: "CoherentAlgebra", entry: Callable[[int, int], Any], pair: tuple[int, int], colour: int
+) -> NoReturn:
+    least = int(algebra.first[colour]), int(algebra.second[colour])
+    raise NotInvariantError(
+        f"the data is not invariant: entry {least} is {entry(*least)} and entry {pair} is "
+        f"{entry(*pair)}, but {algebra.explain_difference(entry, pair)}"
+    )

@@ -1,0 +1,130 @@
+"""Arrays of numbers that stay exact: int64, or objects (int, Fraction) where that is too small.
+
+Floats are allowed too, and anything computed from a float is a float.
+"""
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+from numbers import Integral, Rational, Real
+from typing import Any
+
+import numpy as np
+
+from symalg.errors import InputError
+
+# Below this bound a sum of two int64 values cannot overflow.
+_INT_LIMIT = 2**62
+
+
+def number_array(values: Any, name: str = "the data") -> np.ndarray:
+    """Return finite real numbers in the narrowest type that loses nothing.
+
+    Examples
+    --------
+    >>> number_array([True, 2]).dtype, number_array([Fraction(1, 3), 2**70]).dtype
+    (dtype('int64'), dtype('O'))
+    """
+    try:
+        array = np.asarray(values)
+    except ValueError:
+        raise InputError(f"{name} is not an array of numbers") from None
+    if array.dtype.kind == "f" and not isinstance(values, np.ndarray) and largest(array) > 2**53:
+        array = np.array(values, dtype=object)  # NumPy turns some large integers into floats.
+    if array.dtype.kind in "biu" and largest(array) < _INT_LIMIT:
+        return array.astype(np.int64, copy=False)
+    if array.dtype.kind in "iuO":
+        plain = [_plain(value, name) for value in array.ravel().tolist()]
+        if not any(isinstance(value, float) for value in plain):
+            small = all(isinstance(value, int) and abs(value) < _INT_LIMIT for value in plain)
+            return np.array(plain, dtype=np.int64 if small else object).reshape(array.shape)
+    elif array.dtype.kind != "f":
+        raise InputError(f"{name} must hold real numbers, not {array.dtype}")
+    array = array.astype(float, copy=False)
+    if not np.isfinite(array).all():
+        raise InputError(f"{name} holds NaN or infinity")
+    return array
+
+
+def _plain(value: Any, name: str) -> int | Fraction | float:
+    if isinstance(value, Integral | np.bool_):
+        return int(value)
+    if isinstance(value, Rational):
+        exact = Fraction(int(value.numerator), int(value.denominator))
+        return exact.numerator if exact.denominator == 1 else exact
+    if isinstance(value, Real):
+        return float(value)
+    raise InputError(f"{name} must hold real numbers, not {value!r}")
+
+
+def largest(array: np.ndarray) -> Any:
+    """Return the largest absolute value as a Python number, or 0 if there is none."""
+    if not array.size:
+        return 0
+    return max(abs(value) for value in np.array([array.min(), array.max()], array.dtype).tolist())
+
+
+def _common(bound: Any, *arrays: np.ndarray) -> list[np.ndarray]:
+    """Convert to one type in which results up to ``bound()`` are safe."""
+    kinds = {array.dtype.kind for array in arrays}
+    if "f" in kinds:
+        return [array.astype(float, copy=False) for array in arrays]
+    if "O" in kinds or bound() >= _INT_LIMIT:
+        return [array.astype(object, copy=False) for array in arrays]
+    return list(arrays)
+
+
+def add(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """Add entrywise, without overflow."""
+    a, b = _common(lambda: largest(first) + largest(second), first, second)
+    return a + b
+
+
+def times(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """Multiply entrywise, without overflow."""
+    a, b = _common(lambda: largest(first) * largest(second), first, second)
+    return a * b
+
+
+def sums(groups: np.ndarray, values: np.ndarray, count: int) -> np.ndarray:
+    """Return the sum of the values in each of ``count`` groups, without overflow."""
+    (values,) = _common(lambda: largest(values) * len(values), values)
+    totals = np.zeros(count, dtype=values.dtype)
+    np.add.at(totals, groups, values)
+    return totals
+
+
+def total(values: np.ndarray) -> Any:
+    """Return the sum as a Python number."""
+    return sums(np.zeros(len(values), dtype=np.int64), values, 1).tolist()[0]
+
+
+def reciprocal(value: Any) -> np.ndarray:
+    """Return 1 / value: a Fraction unless ``value`` is a float."""
+    divisor = number_array(value, "the divisor").item()
+    return number_array(1 / divisor if isinstance(divisor, float) else 1 / Fraction(divisor))
+
+
+def over_common_denominator(values: np.ndarray) -> tuple[np.ndarray, int]:
+    """Return integers and a denominator whose quotients are exactly ``values``."""
+    if values.dtype.kind == "i":
+        return values, 1
+    fractions = [Fraction(value) for value in values.tolist()]
+    denominator = math.lcm(*(value.denominator for value in fractions))
+    return number_array([int(value * denominator) for value in fractions]), denominator
+
+
+def limbs(integers: np.ndarray, bits: int) -> np.ndarray:
+    """Return int64 rows r_t with |r_t| < 2^bits and Σ r_t 2^(bits·t) equal to ``integers``."""
+    count = max(1, -(-int(largest(integers)).bit_length() // bits))
+    sizes, signs = abs(integers), np.where(integers < 0, -1, 1)
+    digits = [(sizes >> (bits * t)) & ((1 << bits) - 1) for t in range(count)]
+    return np.array(digits).astype(np.int64) * signs
+
+
+def joined(arrays: Sequence[np.ndarray]) -> np.ndarray:
+    """Concatenate arrays; the exact ones stay exact, even beside floats."""
+    joint = np.concatenate(arrays)
+    if joint.dtype.kind == "f" and largest(joint) >= 2**53:
+        return np.concatenate(arrays, dtype=object)
+    return joint
