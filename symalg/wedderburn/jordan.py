@@ -1,0 +1,180 @@
+"""All blocks from one eigendecomposition of half the order, for algebras with real blocks only.
+
+Let a be a generic symmetric element, with the eigenvalues λ_i and the spectral projections e_ii.
+On the symmetric part, x ↦ ax + xa has the eigenvector e_ij + e_ji, with the eigenvalue λ_i + λ_j,
+for each i and j of one block. So the eigenvectors are the symmetrised matrix units, up to sign.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import scipy.linalg
+import scipy.sparse as sp
+from scipy.sparse.csgraph import connected_components
+
+from symalg.algebra.base import Algebra
+from symalg.errors import NumericalError
+from symalg.wedderburn.components import (
+    Component,
+    Field,
+    UnluckyDraw,
+    usual_order,
+    whole_multiplicity,
+)
+from symalg.wedderburn.decomposition import Decomposition
+from symalg.wedderburn.splitting import cluster_starts
+
+# All are shares of the largest eigenvalue. Eigenvalues this close are equal but for rounding.
+_EQUAL = 2e-14
+# Eigenvectors this close mix by more than 1e-10, and are parted again by a second element.
+_CLOSE = 3e-7
+
+
+class NotAllReal(NumericalError):
+    """The algebra has a complex or quaternion block, and needs another method."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class JordanDecomposition(Decomposition):
+    """A decomposition that stores the symmetric part alone.
+
+    A skew element x is reached through the symmetric ax - xa, whose entries are (λ_i - λ_j) x_ij.
+    """
+
+    transform: np.ndarray
+    generic: np.ndarray
+    eigenvalues: tuple[np.ndarray, ...]
+
+    @property
+    def symmetric_transform(self) -> np.ndarray:
+        return self.transform
+
+    def _images(self, coefficients: np.ndarray) -> list[np.ndarray]:
+        symmetric = (coefficients + self.algebra.transpose(coefficients)) / 2
+        images = self._unpack(symmetric)
+        if (skew := coefficients - symmetric).any():
+            turned = self._unpack(self._commutator(skew))
+            images = [m + self._divide(k, turned[k]) for k, m in enumerate(images)]
+        return images
+
+    def _coefficients(self, images: list[np.ndarray]) -> np.ndarray:
+        coefficients = self._pack([(m + m.T) / 2 for m in images])
+        skew = [self._divide(k, (m - m.T) / 2) for k, m in enumerate(images)]
+        if any(m.any() for m in skew):
+            coefficients += self._commutator(self._pack(skew))
+        return coefficients
+
+    def _commutator(self, x: np.ndarray) -> np.ndarray:
+        return self.algebra.multiply(self.generic, x) - self.algebra.multiply(x, self.generic)
+
+    def _divide(self, block: int, matrix: np.ndarray) -> np.ndarray:
+        gaps = np.subtract.outer(self.eigenvalues[block], self.eigenvalues[block])
+        return matrix / np.where(gaps == 0, np.inf, gaps)
+
+    def _unpack(self, coefficients: np.ndarray) -> list[np.ndarray]:
+        values, images = self.transform @ self.algebra.symmetric.coordinates(coefficients), []
+        for block in self.blocks:
+            upper, image = np.triu_indices(block.size), np.zeros((block.size, block.size))
+            own, values = np.split(values, [len(upper[0])])
+            image[upper] = image.T[upper] = own / _scales(block)
+            images.append(image)
+        return images
+
+    def _pack(self, images: list[np.ndarray]) -> np.ndarray:
+        pairs = zip(self.blocks, images, strict=True)
+        values = np.concatenate([m[np.triu_indices(b.size)] * _scales(b) for b, m in pairs])
+        return self.algebra.symmetric.coefficients(values @ self.transform)
+
+
+def _scales(block: Component) -> np.ndarray:
+    rows, columns = np.triu_indices(block.size)
+    return np.sqrt(np.where(rows == columns, 1.0, 2.0) * block.multiplicity)
+
+
+def from_symmetric_part(algebra: Algebra, random: np.random.Generator) -> JordanDecomposition:
+    """Decompose with one matrix of the symmetric part's order and a few single products."""
+    part = algebra.symmetric
+    generic = random.standard_normal(len(part))
+    values, columns = scipy.linalg.eigh(
+        algebra.jordan_matrix(generic).T, driver="evd", overwrite_a=True, check_finite=False
+    )
+    vectors, scale = columns.T, abs(values).max()
+    identity = part.coordinates(algebra.identity.coefficients)
+    # A unit e_ii has the trace √multiplicity here, and the others have none.
+    (diagonal,) = np.nonzero(abs(vectors @ identity) > 0.5)
+    # Real blocks have as many units above the diagonal as the algebra has skew dimensions.
+    if len(part) - len(diagonal) != algebra.dimension - len(part):
+        raise NotAllReal
+    _part_close_vectors(algebra, values, vectors, identity, random)
+    traces = vectors[diagonal] @ identity
+    vectors[diagonal] *= np.sign(traces)[:, None]
+
+    found = _blocks(values, diagonal, _EQUAL * scale)
+    weights = dict(zip(diagonal, traces**2, strict=True))
+    blocks = [Component(len(p), whole_multiplicity(weights[p[0, 0]]), Field.REAL) for p in found]
+    order = usual_order(blocks)
+    blocks, found = [blocks[k] for k in order], [found[k] for k in order]
+    _fix_signs(algebra, vectors, blocks, found)
+    rows = np.concatenate([places[np.triu_indices(len(places))] for places in found])
+    if not np.array_equal(np.sort(rows), np.arange(len(part))):
+        raise UnluckyDraw("the eigenvalues do not pair up")
+    eigenvalues = tuple(values[places.diagonal()] / 2 for places in found)
+    return JordanDecomposition(
+        algebra, tuple(blocks), vectors[rows], part.coefficients(generic), eigenvalues
+    )
+
+
+def _part_close_vectors(
+    algebra: Algebra,
+    values: np.ndarray,
+    vectors: np.ndarray,
+    identity: np.ndarray,
+    random: np.random.Generator,
+) -> None:
+    """Diagonalise, within each cluster, a second element with the same spectral projections.
+
+    That element keeps every cluster's span, so one product serves a vector of each cluster.
+    """
+    starts = cluster_starts(values, _CLOSE * abs(values).max())
+    sizes = np.diff(starts, append=len(values))
+    if sizes.max() == 1:
+        return
+    second = (
+        np.repeat(random.standard_normal(len(starts)), sizes) * (vectors @ identity)
+    ) @ vectors
+    starts, sizes = starts[sizes > 1], sizes[sizes > 1]
+    probes = np.array([vectors[starts[sizes > t] + t].sum(axis=0) for t in range(sizes.max())])
+    moved = algebra.jordan_products(np.tile(second, (len(probes), 1)), probes)
+    for start, size in zip(starts, sizes, strict=True):
+        own = slice(start, start + size)
+        local = vectors[own] @ moved[:size].T
+        # The first element breaks a tie of the second, and tells which new vector is which.
+        spread = values[own] - values[start]
+        _, turn = np.linalg.eigh((local + local.T) / 2 + np.diag(spread))
+        turn = turn[:, np.argsort(spread @ turn**2)]
+        vectors[own] = turn.T @ vectors[own]
+
+
+def _blocks(values: np.ndarray, diagonal: np.ndarray, equal: float) -> list[np.ndarray]:
+    """Return, for each block, the matrix of the eigenvectors that belong to its entries."""
+    wanted = np.add.outer(values[diagonal], values[diagonal]) / 2
+    places = np.searchsorted((values[1:] + values[:-1]) / 2, wanted)
+    matched = abs(values[places] - wanted) < equal
+    count, labels = connected_components(sp.csr_array(matched), directed=False)
+    members = [np.ix_(*[np.flatnonzero(labels == k)] * 2) for k in range(count)]
+    if not all(matched[own].all() for own in members):
+        raise UnluckyDraw("an eigenvalue is by chance a sum of two others")
+    return [places[own] for own in members]
+
+
+def _fix_signs(
+    algebra: Algebra, vectors: np.ndarray, blocks: list[Component], found: list[np.ndarray]
+) -> None:
+    """Take the signs in each first row as given: the square of that row's sum then has all e_ij."""
+    weights = np.zeros(len(vectors))
+    for block, places in zip(blocks, found, strict=True):
+        weights[places[0, 1:]] = np.sqrt(block.multiplicity)
+    star = (weights @ vectors)[None]
+    square = vectors @ algebra.jordan_products(star, star)[0]
+    inner = np.concatenate([p[1:, 1:][np.triu_indices(len(p) - 1, 1)] for p in found])
+    vectors[inner[square[inner] < 0]] *= -1
