@@ -79,6 +79,8 @@ class Problem:
             maximize, minimize, list(equalities), list(inequalities), set(free), offset
         )
 
+    #: The application that stated the problem, if one did.
+    origin: Any = None
     data: ProblemData
     _shape: Callable[[list[np.ndarray]], Any]
 
@@ -159,6 +161,9 @@ class Problem:
     def dual_slack(self, point: Point) -> Any:
         pairs = zip(self.slack(point), self.data.blocks, strict=True)
         return self._shape([dense(z) * (block.kind != Kind.FREE) for z, block in pairs])
+
+    def look_up(self, point: Point, key: Any) -> Any:
+        raise TypeError("a Problem has no named variables; use the solution's X, y and Z")
 
 
 def block_matrix(block: Block, entries: Entries, values: np.ndarray) -> Any:

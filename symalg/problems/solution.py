@@ -7,6 +7,9 @@ from enum import Enum, StrEnum, auto
 from functools import cached_property
 from typing import Any, Protocol
 
+# No value is trusted beyond this, since a decomposition is checked to this accuracy.
+_LEAST_ERROR = 1e-9
+
 
 class Status(StrEnum):
     """What is known about the problem as its user stated it."""
@@ -66,15 +69,23 @@ class Residuals:
     objective_norm: float
     rhs_norm: float
 
+    @property
+    def _floors(self) -> tuple[float, float]:
+        return min(1.0, self.objective_norm) or 1.0, min(1.0, self.rhs_norm) or 1.0
+
+    @property
+    def value_scale(self) -> float:
+        """The size against which the gap is measured."""
+        return math.prod(self._floors) + abs(self.primal_objective) + abs(self.dual_objective)
+
     def errors(self) -> Errors:
         """Return the errors of a primal-dual pair. No scaling of the data makes them small."""
-        s = min(1.0, self.objective_norm) or 1.0
-        t = min(1.0, self.rhs_norm) or 1.0
-        p, d = self.primal_objective, self.dual_objective
+        s, t = self._floors
+        gap = max(abs(self.primal_objective - self.dual_objective), abs(self.complementarity))
         return Errors(
             primal=float(self.primal / (t + self.rhs_norm)),
             dual=float(self.dual / (s + self.objective_norm)),
-            gap=float(max(abs(p - d), abs(self.complementarity)) / (s * t + abs(p) + abs(d))),
+            gap=float(gap / self.value_scale),
         )
 
     def ray_errors(self, ray: Ray, sign: int) -> Errors:
@@ -111,6 +122,9 @@ class Program(Protocol):
     def dual_slack(self, point: Any) -> Any:
         """Return Z in the shape in which the problem was given."""
 
+    def look_up(self, point: Any, key: Any) -> Any:
+        """Return an expression's value or a constraint's multiplier."""
+
 
 @dataclass(frozen=True, eq=False)
 class Solution:
@@ -125,10 +139,15 @@ class Solution:
     X, y, Z
         The primal variable, the multipliers and the dual slack, or the ray that shows the
         problem infeasible or unbounded. Large matrices are expanded at first use.
+    uncertainty
+        An estimate, from the errors, of how far ``value`` may be from the optimum.
     on_face
         Whether Z was judged only on a face of the cone that holds every feasible X.
     seconds
         The wall time of each stage, and the ``total``.
+    facts, steps
+        The symmetry that was used (``order``, ``dimension``, ``blocks`` and so on), and a line
+        of plain words for each reduction.
     """
 
     status: Status
@@ -138,9 +157,12 @@ class Solution:
     tolerance: float
     problem: Program
     point: Any
+    uncertainty: float = math.inf
     method: str = "none"
     iterations: int = 0
     seconds: Mapping[str, float] = field(default_factory=dict)
+    facts: Mapping[str, Any] = field(default_factory=dict)
+    steps: tuple[str, ...] = ()
 
     @property
     def value(self) -> float | None:
@@ -163,6 +185,10 @@ class Solution:
     def Z(self) -> Any:
         return self.problem.dual_slack(self.point)
 
+    def __getitem__(self, key: Any) -> Any:
+        """Return an expression's value, or a constraint's multiplier, in an `InvariantProblem`."""
+        return self.problem.look_up(self.point, key)
+
     def __repr__(self) -> str:
         value = "None" if self.value is None else f"{self.value:.9g}"
         return f"Solution(status='{self.status}', value={value}, errors={self.errors})"
@@ -174,15 +200,16 @@ def assess(problem: Program, point: Any, tolerance: float, limited: bool = False
     ``limited`` says that the solver was stopped from outside, and did not give up.
     """
     residuals = problem.residuals(point)
-    primal = dual = None
+    primal, dual, uncertainty = None, None, math.inf
     if point.ray is None:
         errors, earned = residuals.errors(), Status.OPTIMAL
         if math.isfinite(residuals.primal_objective + residuals.dual_objective):
             primal, dual = float(residuals.primal_objective), float(residuals.dual_objective)
+            uncertainty = float(max(errors.worst, _LEAST_ERROR) * residuals.value_scale)
     else:
         errors = residuals.ray_errors(point.ray, problem.sign)
         infeasible = (point.ray is Ray.PRIMAL) == problem.stated_as_dual
         earned = Status.INFEASIBLE if infeasible else Status.UNBOUNDED
     failed = Status.LIMIT if limited else Status.INACCURATE
     status = earned if errors.worst <= tolerance else failed
-    return Solution(status, primal, dual, errors, tolerance, problem, point)
+    return Solution(status, primal, dual, errors, tolerance, problem, point, uncertainty)

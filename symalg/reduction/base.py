@@ -51,7 +51,12 @@ class Reduction:
         point = self.lift_point(solution.point)
         lifted = assess(self.original, point, solution.tolerance, solution.status == Status.LIMIT)
         return replace(
-            lifted, method=solution.method, iterations=solution.iterations, seconds=solution.seconds
+            lifted,
+            method=solution.method,
+            iterations=solution.iterations,
+            seconds=solution.seconds,
+            facts=self.facts,
+            steps=self.steps + solution.steps,
         )
 
     def __repr__(self) -> str:

@@ -1,0 +1,228 @@
+"""Vectors that depend affinely on variables, with exact coefficients where they were given so."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+import scipy.sparse as sp
+
+from symalg.algebra import numbers
+from symalg.algebra.base import Algebra
+from symalg.algebra.element import Element
+from symalg.errors import InputError
+
+if TYPE_CHECKING:
+    from symalg.problems.matrix_expressions import MatrixExpression
+
+
+@dataclass(frozen=True, eq=False)
+class Unknowns:
+    """The numbers behind one variable.
+
+    ``norms`` turns them into orthonormal coordinates. ``nonnegative`` marks those with a sign
+    constraint. For a matrix variable, ``algebra`` is set, with one number for each of its
+    symmetric classes.
+    """
+
+    norms: np.ndarray
+    nonnegative: np.ndarray
+    algebra: Algebra | None = None
+    semidefinite: bool = False
+    kernel: Element | None = None
+
+    def __len__(self) -> int:
+        return len(self.norms)
+
+
+class Term(NamedTuple):
+    """A sparse matrix that multiplies ``unknowns``. Repeated positions add up."""
+
+    unknowns: Unknowns
+    rows: np.ndarray
+    columns: np.ndarray
+    values: np.ndarray
+
+
+class Expression:
+    """A number or a vector that is affine in the variables.
+
+    Expressions add, scale, index and sum like NumPy vectors, and ``matrix @ expression`` works.
+    Comparing one with ``==``, ``<=`` or ``>=`` gives a constraint.
+    """
+
+    # NumPy arrays must defer to our operators.
+    __array_ufunc__ = None
+
+    def __init__(self, terms: tuple[Term, ...], constant: np.ndarray, scalar: bool = False) -> None:
+        self.terms, self.constant, self.scalar = terms, constant, scalar
+
+    @classmethod
+    def of(cls, value: Any) -> "Expression":
+        """Return an expression as it is, and a number or a vector as a constant one."""
+        if isinstance(value, Expression):
+            return value
+        if isinstance(value, Element) or hasattr(value, "algebra"):
+            raise InputError("a matrix stands where a number is needed; use .dot() or .trace()")
+        array = numbers.number_array(value, "a constant")
+        if array.ndim > 1:
+            raise InputError(f"a constant must be a number or a vector, not of shape {array.shape}")
+        return cls((), array.reshape(-1), scalar=array.ndim == 0)
+
+    def __len__(self) -> int:
+        return len(self.constant)
+
+    def __iter__(self) -> Iterator["Expression"]:
+        return (self[k] for k in range(len(self)))
+
+    def combine(
+        self, targets: np.ndarray, sources: np.ndarray, weights: np.ndarray, size: int
+    ) -> "Expression":
+        """Return the vector whose entry ``targets[t]`` gets weights[t] · self[sources[t]]."""
+        order = np.argsort(sources, kind="stable")
+        bounds = np.concatenate([[0], np.cumsum(np.bincount(sources, minlength=len(self)))])
+        terms = []
+        for unknowns, rows, columns, values in self.terms:
+            counts = bounds[rows + 1] - bounds[rows]
+            old = np.repeat(np.arange(len(rows)), counts)
+            within = np.arange(len(old)) - (np.cumsum(counts) - counts)[old]
+            t = order[bounds[rows[old]] + within]
+            scaled = numbers.times(values[old], weights[t])
+            terms.append(Term(unknowns, targets[t], columns[old], scaled))
+        constant = numbers.sums(targets, numbers.times(self.constant[sources], weights), size)
+        return Expression(tuple(terms), constant)
+
+    def __getitem__(self, index: Any) -> "Expression":
+        chosen = np.arange(len(self))[index]
+        sources = chosen.reshape(-1)
+        picked = self.combine(np.arange(len(sources)), sources, np.ones_like(sources), len(sources))
+        return Expression(picked.terms, picked.constant, scalar=chosen.ndim == 0)
+
+    def sum(self) -> "Expression":
+        """Return the sum of the entries."""
+        return np.ones(len(self), dtype=np.int64) @ self
+
+    def as_matrix(self, algebra: Algebra) -> "MatrixExpression":
+        """Return the matrix of ``algebra`` that has these d coefficients."""
+        from symalg.problems.matrix_expressions import MatrixExpression
+
+        return MatrixExpression(algebra, self)
+
+    def __rmatmul__(self, matrix: Any) -> "Expression":
+        if sp.issparse(matrix) and matrix.ndim == 2:
+            listed = sp.coo_array(matrix)
+            rows, columns, values = listed.row, listed.col, numbers.number_array(listed.data)
+        else:
+            matrix = numbers.number_array(matrix.toarray() if sp.issparse(matrix) else matrix)
+            if matrix.ndim not in (1, 2):
+                raise InputError("the left factor of @ must be a vector or a matrix")
+            rows, columns = np.nonzero(np.atleast_2d(matrix))
+            values = np.atleast_2d(matrix)[rows, columns]
+        if matrix.shape[-1] != len(self):
+            raise InputError(f"cannot multiply shape {matrix.shape} by a vector of {len(self)}")
+        product = self.combine(rows, columns, values, matrix.shape[0] if matrix.ndim == 2 else 1)
+        return Expression(product.terms, product.constant, scalar=matrix.ndim == 1)
+
+    def __matmul__(self, matrix: Any) -> "Expression":
+        return self.__rmatmul__(matrix.T if sp.issparse(matrix) else np.transpose(matrix))
+
+    def _stretched(self, size: int) -> "Expression":
+        if len(self) == size:
+            return self
+        if not self.scalar:
+            raise InputError(f"vectors of lengths {len(self)} and {size} do not match")
+        return self[np.zeros(size, dtype=np.int64)]
+
+    def _matched(self, other: Any) -> tuple["Expression", "Expression"]:
+        other = Expression.of(other)
+        size = len(other) if self.scalar else len(self)
+        return self._stretched(size), other._stretched(size)
+
+    def __add__(self, other: Any) -> "Expression":
+        a, b = self._matched(other)
+        return Expression(
+            a.terms + b.terms, numbers.add(a.constant, b.constant), a.scalar and b.scalar
+        )
+
+    __radd__ = __add__
+
+    def __mul__(self, factor: Any) -> Any:
+        if isinstance(factor, Element):
+            if not self.scalar:
+                raise InputError("only a single number can multiply a matrix")
+            return (factor.coefficients[:, None] @ self).as_matrix(factor.algebra)
+        a, b = self._matched(factor)
+        if a.terms and b.terms:
+            raise InputError("the product of two variables is not linear")
+        a, b = (b, a) if b.terms else (a, b)
+        terms = (t._replace(values=numbers.times(t.values, b.constant[t.rows])) for t in a.terms)
+        return Expression(
+            tuple(terms), numbers.times(a.constant, b.constant), a.scalar and b.scalar
+        )
+
+    __rmul__ = __mul__
+
+    def __truediv__(self, divisor: Any) -> "Expression":
+        return self * numbers.reciprocal(divisor)
+
+    def __neg__(self) -> "Expression":
+        return self * -1
+
+    def __sub__(self, other: Any) -> "Expression":
+        return self + -Expression.of(other)
+
+    def __rsub__(self, other: Any) -> "Expression":
+        return -self + other
+
+    def __eq__(self, other: object) -> "LinearConstraint":  # type: ignore[override]
+        return LinearConstraint(self - other, equality=True)
+
+    def __le__(self, other: Any) -> "LinearConstraint":
+        return LinearConstraint(self - other, equality=False)
+
+    def __ge__(self, other: Any) -> "LinearConstraint":
+        return LinearConstraint(other - self, equality=False)
+
+    def triplets(self, offsets: Mapping[Unknowns, int]) -> tuple[np.ndarray, ...]:
+        """Return rows, columns and unrounded values, given each variable's first column."""
+        none = np.zeros(0, dtype=np.int64)
+        parts = [(t.rows, t.columns + offsets[t.unknowns], t.values) for t in self.terms]
+        rows, columns, values = zip((none, none, none), *parts, strict=True)
+        return np.concatenate(rows), np.concatenate(columns), numbers.joined(values)
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({'scalar' if self.scalar else f'length {len(self)}'})"
+
+
+class Variable(Expression):
+    """A real variable, or a vector of ``size`` of them.
+
+    Examples
+    --------
+    >>> x = Variable(3, nonnegative=True)
+    >>> x[0] + 2 * x[1:].sum() <= 1
+    LinearConstraint(1 inequality)
+    """
+
+    def __init__(self, size: int | None = None, *, nonnegative: bool = False) -> None:
+        if size is not None and not (isinstance(size, int | np.integer) and size >= 0):
+            raise InputError(f"a variable's size must be a whole number, not {size!r}")
+        index = np.arange(1 if size is None else size)
+        unknowns = Unknowns(np.ones(len(index)), np.full(len(index), bool(nonnegative)))
+        term = Term(unknowns, index, index, np.ones_like(index))
+        super().__init__((term,), np.zeros_like(index), scalar=size is None)
+
+
+@dataclass(frozen=True, eq=False)
+class LinearConstraint:
+    """Each entry of ``expression`` is zero, or for an inequality at most zero."""
+
+    expression: Expression
+    equality: bool
+
+    def __bool__(self) -> bool:
+        raise InputError("a constraint has no truth value; write a chain like 0 <= x <= 1 as two")
+
+    def __repr__(self) -> str:
+        count, stem = len(self.expression), "equalit" if self.equality else "inequalit"
+        return f"LinearConstraint({count} {stem}{'y' if count == 1 else 'ies'})"

@@ -1,0 +1,124 @@
+"""An invariant problem in floating point and orthonormal coordinates, and its residuals."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Protocol
+
+import numpy as np
+import scipy.sparse as sp
+
+from symalg.algebra.base import Algebra
+from symalg.algebra.element import Element
+from symalg.problems.solution import Ray, Residuals
+
+
+class Spectrum(Protocol):
+    """Judges the symmetric elements of one matrix inequality, given by their coordinates."""
+
+    def primal_violation(self, coordinates: np.ndarray) -> float:
+        """Return how far an element is from being semidefinite and on the face."""
+
+    def dual_violation(self, coordinates: np.ndarray) -> float:
+        """Return how far an element is from being semidefinite, seen on the face alone."""
+
+
+@dataclass(frozen=True, eq=False)
+class InvariantPoint:
+    """A primal-dual pair of an `InvariantProblem`, or a ray.
+
+    ``u`` holds the variables in orthonormal coordinates, ``y`` the multipliers of the linear
+    constraints, and ``z`` the coordinates of the multiplier of each matrix inequality.
+    """
+
+    u: np.ndarray
+    y: np.ndarray
+    z: Sequence[np.ndarray]
+    spectra: Sequence[Spectrum]
+    ray: Ray | None = None
+    faces: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class MatrixForm:
+    """The coordinates ``constant + linear @ u`` of a matrix that must be semidefinite.
+
+    ``variable`` is the range of u that the matrix is, if it is simply a matrix variable.
+    """
+
+    algebra: Algebra
+    constant: np.ndarray
+    linear: sp.csr_array
+    kernel: Element | None
+    variable: slice | None
+
+    @cached_property
+    def scale(self) -> float:
+        """The largest norm of a variable's matrix; the inequality is divided by it."""
+        largest = np.sqrt(self.linear.power(2).sum(axis=0).max(initial=0))
+        return float(largest or np.linalg.norm(self.constant) or 1)
+
+
+@dataclass(frozen=True, eq=False)
+class LinearForm:
+    """Optimise c·u + offset over rows @ u = rhs (or ≤), u[nonnegative] ≥ 0 and F_k(u) ⪰ 0.
+
+    With s = ``sign``, the dual objective is rhs·y + s Σ ⟨F_k(0), Z_k⟩ + offset. The multipliers
+    of inequalities have s·y ≥ 0, and the `reduced_costs` are zero but for nonnegative variables.
+    """
+
+    sign: int
+    objective: np.ndarray
+    offset: float
+    rows: sp.csr_array
+    rhs: np.ndarray
+    inequality: np.ndarray
+    nonnegative: np.ndarray
+    matrices: tuple[MatrixForm, ...]
+
+    def reduced_costs(self, y: np.ndarray, z: Sequence[np.ndarray], ray: Ray | None) -> np.ndarray:
+        """Return s (rowsᵀ y - c) - Σ F_k*(Z_k): what is left for the multipliers of u ≥ 0."""
+        costs = self.sign * (self.rows.T @ y - (self.objective if ray is None else 0))
+        for matrix, multiplier in zip(self.matrices, z, strict=True):
+            costs -= matrix.linear.T @ multiplier
+        return costs
+
+    @cached_property
+    def row_scale(self) -> np.ndarray:
+        """The norm of each row. An empty row takes the size of its right-hand side."""
+        norms = np.sqrt(self.rows.power(2).sum(axis=1))
+        size = np.linalg.norm(self.rhs[norms > 0] / norms[norms > 0]) or 1.0
+        return np.where(norms > 0, norms, np.where(self.rhs == 0, 1.0, abs(self.rhs) / size))
+
+    def residuals(self, point: InvariantPoint) -> Residuals:
+        """Measure a point, with every matrix in its algebra's trace norm."""
+        constant = 1.0 if point.ray is None else 0.0
+        u, y, scale = point.u, point.y, self.row_scale
+        excess = self.rows @ u - constant * self.rhs
+        costs = self.reduced_costs(y, point.z, point.ray)
+        absorbed = np.where(self.nonnegative, np.maximum(costs, 0), 0)
+        wrong_sign = np.minimum(self.sign * y * scale, 0)[self.inequality]
+        primal = [
+            np.linalg.norm(np.where(self.inequality, np.maximum(excess, 0), excess) / scale),
+            np.linalg.norm(np.minimum(u[self.nonnegative], 0)),
+        ]
+        dual = [np.linalg.norm(costs - absorbed), np.linalg.norm(wrong_sign)]
+        complementarity = absorbed @ u - self.sign * (y @ (excess * self.inequality))
+        dual_objective = self.rhs @ y + constant * self.offset
+        rhs_norms = [np.linalg.norm(self.rhs / scale)]
+        for matrix, z, spectrum in zip(self.matrices, point.z, point.spectra, strict=True):
+            value = constant * matrix.constant + matrix.linear @ u
+            primal.append(spectrum.primal_violation(value) / matrix.scale)
+            dual.append(spectrum.dual_violation(z) * matrix.scale)
+            complementarity += value @ z
+            dual_objective += self.sign * (matrix.constant @ z)
+            rhs_norms.append(np.linalg.norm(matrix.constant) / matrix.scale)
+        return Residuals(
+            primal_objective=self.objective @ u + constant * self.offset,
+            dual_objective=dual_objective,
+            primal=float(np.max(primal)),
+            dual=float(np.max(dual)),
+            complementarity=complementarity,
+            objective_norm=float(np.linalg.norm(self.objective)),
+            rhs_norm=float(np.linalg.norm(rhs_norms)),
+        )
