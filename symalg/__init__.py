@@ -1,3 +1,57 @@
-"""Solve large semidefinite programs through their symmetry, and prove the bounds."""
+"""Solve large semidefinite programs through their symmetry, and prove the bounds.
+
+The names in ``__all__`` and the module `symalg.cvxpy` are the public API.
+"""
+
+from importlib import import_module
+from typing import Any
 
 __version__ = "0.1.0"
+
+# Each name is loaded at its first use, so that importing symalg costs nothing.
+_EXPORTS = {
+    "algebra.base": ["Algebra"],
+    "algebra.centralizer": ["centralizer"],
+    "algebra.element": ["Element"],
+    "api.crossing": ["crossing_bound"],
+    "api.graphs": ["graph"],
+    "api.theta": ["lovasz_theta"],
+    "applications.base": ["Bound"],
+    "errors": [
+        "CertificateError",
+        "FormatError",
+        "InputError",
+        "NotInvariantError",
+        "NumericalError",
+        "SymalgError",
+        "TooLargeError",
+    ],
+    "formats.problems": ["read_problem", "write_problem"],
+    "groups.automorphisms": ["automorphism_group"],
+    "groups.permutation_group": ["PermutationGroup"],
+    "pipeline": ["reduce", "solve"],
+    "problems.assembly": ["LowRank"],
+    "problems.expressions": ["Variable"],
+    "problems.invariant": ["InvariantProblem"],
+    "problems.matrix_expressions": ["MatrixVariable"],
+    "problems.problem": ["Problem"],
+    "problems.solution": ["Solution", "Status"],
+    "reduction.base": ["Reduction"],
+    "wedderburn.decompose": ["decompose"],
+}
+_HOMES = {name: module for module, names in _EXPORTS.items() for name in names}
+
+__all__ = sorted(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name == "cvxpy":
+        return import_module("symalg.cvxpy")
+    if name not in _HOMES:
+        raise AttributeError(f"module 'symalg' has no attribute {name!r}")
+    value = globals()[name] = getattr(import_module(f"symalg.{_HOMES[name]}"), name)
+    return value
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

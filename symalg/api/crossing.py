@@ -1,0 +1,29 @@
+"""The crossing-number bound as one call."""
+
+from typing import Any, cast
+
+from symalg.applications.crossing import Crossing, CrossingBound
+from symalg.pipeline import answer
+
+
+def crossing_bound(r: int, **options: Any) -> CrossingBound:
+    """Return α_r, for which cr(K_{r,s}) ≥ (s/2)(s α_r - ⌊r/2⌋⌊(r-1)/2⌋) holds for all s.
+
+    Parameters
+    ----------
+    r
+        At least 3. The matrices have order (r - 1)!.
+    options
+        Those of `solve`.
+
+    Raises
+    ------
+    TooLargeError
+        At once, if the problem cannot fit in memory.
+
+    Examples
+    --------
+    >>> round(crossing_bound(5).value, 5)
+    1.94721
+    """
+    return cast(CrossingBound, answer(Crossing(r), **options))

@@ -1,0 +1,47 @@
+"""The Lovász number as one call."""
+
+from typing import Any, cast
+
+from symalg.api import graphs
+from symalg.applications.theta import Theta, ThetaBound
+from symalg.groups.permutation_group import PermutationGroup
+from symalg.pipeline import answer
+
+
+def lovasz_theta(
+    graph: Any,
+    *,
+    prime: bool = False,
+    complement: bool = False,
+    group: Any = None,
+    weights: Any = None,
+    **options: Any,
+) -> ThetaBound:
+    """Return the Lovász number ϑ, an upper bound on the (weighted) stability number.
+
+    Parameters
+    ----------
+    graph
+        A networkx graph, an adjacency matrix, or a result or an argument of `graph`.
+    prime
+        Compute Schrijver's ϑ′, which is at most ϑ.
+    complement
+        Work on the complement, and so bound the clique number.
+    group
+        Automorphisms to use: a `PermutationGroup`, its generators or a SymPy group. They are
+        checked. By default the whole automorphism group is found.
+    weights
+        A nonnegative weight for each vertex, as a sequence or by the vertex's name.
+    options
+        Those of `solve`.
+
+    Examples
+    --------
+    >>> round(lovasz_theta("cycle:5").value ** 2, 5)
+    5.0
+    """
+    subject = graphs.graph(graph)
+    if group is not None and not isinstance(group, PermutationGroup):
+        group = PermutationGroup(group, degree=subject.order)
+    theta = Theta(subject.complement() if complement else subject, prime, weights, group)
+    return cast(ThetaBound, answer(theta, **options))

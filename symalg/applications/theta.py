@@ -1,0 +1,104 @@
+"""The Lovász number ϑ and Schrijver's ϑ′: upper bounds on the stability number of a graph."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from symalg.algebra.centralizer import Centralizer
+from symalg.algebra.numbers import number_array
+from symalg.applications.base import Application, Bound, integer_bound
+from symalg.errors import InputError
+from symalg.groups.automorphisms import automorphism_group, check_automorphisms
+from symalg.groups.graph import Graph
+from symalg.groups.permutation_group import PermutationGroup
+from symalg.problems.invariant import InvariantProblem
+from symalg.problems.matrix_expressions import MatrixVariable
+from symalg.problems.solution import Solution
+from symalg.runtime.progress import stage
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ThetaBound(Bound):
+    """The value is ϑ or ϑ′.
+
+    Attributes
+    ----------
+    integer_bound
+        The bound on the stability number, rounded down; None unless all weights are integers.
+    """
+
+    integer_bound: int | None
+
+
+class Theta(Application):
+    """Maximise Σ √(w_i w_j) X_ij over X ⪰ 0 with trace 1 and zero on the edges; X ≥ 0 for ϑ′.
+
+    To keep the data rational, X is scaled on both sides so that a power of two r_i takes the
+    place of √w_i. The trace condition becomes Σ (r_i²/w_i) X_ii = 1.
+    """
+
+    def __init__(
+        self,
+        graph: Graph,
+        prime: bool = False,
+        weights: Any = None,
+        group: PermutationGroup | None = None,
+    ) -> None:
+        if graph.order == 0:
+            raise InputError("the graph has no vertices")
+        self.graph, self.prime, self.group = graph, prime, group
+        self.weights = None if weights is None else _checked_weights(weights, graph)
+
+    def state(self, symmetry: bool) -> InvariantProblem:
+        algebra = Centralizer(self._group(symmetry))
+        X = MatrixVariable(algebra, nonnegative=self.prime)
+        leaders = algebra.symmetric.leaders
+        edges = leaders[self.graph.adjacent(algebra.first[leaders], algebra.second[leaders])]
+        if self.weights is None:
+            objective, trace = X.dot(algebra.all_ones), X.trace()
+        else:
+            weights = self.weights.astype(float)
+            roots = np.where(weights > 0, np.ldexp(1.0, np.frexp(weights)[1] // 2), 0)
+            objective = X.dot(roots[algebra.first] * roots[algebra.second])
+            (loops,) = np.nonzero(algebra.first == algebra.second)
+            points, sizes = algebra.first[loops], algebra.squared_norms[loops].tolist()
+            pairs = zip(roots[points].tolist(), self.weights[points].tolist(), strict=True)
+            factors = [Fraction(r) ** 2 / Fraction(w) if w else 1 for r, w in pairs]
+            trace = [f * size for f, size in zip(factors, sizes, strict=True)] @ X.coefficients[
+                loops
+            ]
+        return InvariantProblem(
+            maximize=objective, constraints=[trace == 1, X.coefficients[edges] == 0]
+        )
+
+    def _group(self, symmetry: bool) -> PermutationGroup:
+        colours = None if self.weights is None else np.unique(self.weights, return_inverse=True)[1]
+        with stage("group"):
+            if self.group is not None:
+                check_automorphisms(self.graph, self.group, colours)
+            if not symmetry:
+                return PermutationGroup([], degree=self.graph.order)
+            return automorphism_group(self.graph, colours) if self.group is None else self.group
+
+    def read(self, solution: Solution) -> ThetaBound:
+        whole = self.weights is None or not (self.weights % 1).any()
+        return ThetaBound(solution, integer_bound(solution) if whole else None)
+
+
+def _checked_weights(weights: Any, graph: Graph) -> np.ndarray:
+    names = range(graph.order) if graph.names is None else graph.names
+    if hasattr(weights, "keys"):
+        if missing := [name for name in names if name not in weights]:
+            raise InputError(f"vertex {missing[0]!r} has no weight")
+        weights = [weights[name] for name in names]
+    array = number_array(weights, "the weights")
+    if array.shape != (graph.order,):
+        raise InputError(
+            f"the graph has {graph.order} vertices, but the weights have shape {array.shape}"
+        )
+    if (array < 0).any():
+        vertex = int(np.argmax(array < 0))
+        raise InputError(f"vertex {names[vertex]!r} has the negative weight {array[vertex]}")
+    return array

@@ -1,0 +1,42 @@
+"""``symalg solve``."""
+
+from typing import Any
+
+import click
+
+from symalg.cli.options import solving
+from symalg.cli.output import Answer, approximate
+
+
+@click.command("solve")
+@click.argument("file")
+@click.option("-o", "--output", metavar="SOLUTION", help="Write the solution in CSDP's format.")
+@click.option("--format", metavar="NAME", help="sdpa, sdpa-dense or sedumi, if the guess is wrong.")
+@solving
+def command(file: str, output: str | None, format: str | None, **options: Any) -> Answer:
+    """Solve the semidefinite program in an SDPA or SeDuMi file.
+
+    \b
+    Example:
+      symalg solve data/pentagon.dat-s -o pentagon.sol
+    """
+    from symalg.formats.csdp_solution import write_csdp_solution
+    from symalg.formats.output import check_writable
+    from symalg.formats.problems import read_problem
+    from symalg.pipeline import solve
+    from symalg.runtime.progress import stage
+
+    if output is not None:
+        check_writable(output)
+    with stage("read"):
+        problem = read_problem(file, format)
+    solution = solve(problem, **options)
+    if output is not None:
+        with stage("write"):
+            write_csdp_solution(solution, output)
+    lines = []
+    if solution.status == "optimal":
+        lines = [f"optimum {approximate(solution)}"]
+    elif solution.status in ("infeasible", "unbounded"):
+        lines = [f"the problem is {solution.status}, as a checked ray shows"]
+    return Answer.of(solution, lines)

@@ -1,0 +1,59 @@
+"""``symalg theta``."""
+
+from typing import Any
+
+import click
+
+from symalg.cli.options import file_options, solving
+from symalg.cli.output import Answer, outward
+
+
+@click.command("theta")
+@click.argument("source", metavar="GRAPH")
+@click.option("--prime", is_flag=True, help="Compute Schrijver's ϑ′.")
+@click.option("--complement", is_flag=True, help="Use the complement: bound the clique number.")
+@click.option("--group", metavar="FILE", help="Automorphisms to use instead of a search.")
+@click.option("--weights", metavar="FILE", help="A nonnegative weight for each vertex.")
+@file_options
+@solving
+def command(
+    source: str,
+    prime: bool,
+    complement: bool,
+    group: str | None,
+    weights: str | None,
+    format: str | None,
+    index: int | None,
+    **options: Any,
+) -> Answer:
+    """Bound a graph's stability number by the Lovász number.
+
+    GRAPH is a file, or er:Q, paley:Q, hamming:N,D, kneser:N,K, johnson:N,K, cycle:N or petersen.
+
+    \b
+    Example:
+      symalg theta er:31 --prime
+    """
+    from symalg.api.graphs import graph
+    from symalg.api.theta import lovasz_theta
+    from symalg.formats.group_file import read_group
+    from symalg.formats.weights import read_weights
+
+    subject = graph(source, format=format, index=index)
+    bound = lovasz_theta(
+        subject,
+        prime=prime,
+        complement=complement,
+        group=None if group is None else read_group(group, subject.order),
+        weights=None if weights is None else read_weights(weights, subject),
+        **options,
+    )
+    lines, of = [], "" if weights is None else ", w"
+    if bound.status == "optimal":
+        name = f"ϑ{'′' * prime}({'complement of ' * complement}G{of})"
+        limit = outward(bound.solution) if bound.integer_bound is None else bound.integer_bound
+        lines = [
+            f"{name} ≤ {outward(bound.solution)}",
+            f"{'ω' if complement else 'α'}(G{of}) ≤ {limit}",
+        ]
+    return Answer.of(bound.solution, lines, integer_bound=bound.integer_bound)

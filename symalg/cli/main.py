@@ -1,0 +1,67 @@
+"""The ``symalg`` program: its commands, and how every failure ends."""
+
+import os
+import pkgutil
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from typing import NoReturn
+
+import click
+
+from symalg import __version__
+from symalg.cli import commands
+from symalg.cli.interrupt import INTERRUPTED, watch_for_interrupt
+from symalg.cli.output import print_json
+from symalg.errors import NumericalError, SymalgError
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return sorted(module.name for module in pkgutil.iter_modules(commands.__path__))
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in self.list_commands(ctx):
+            return None
+        return import_module(f"{commands.__name__}.{cmd_name}").command
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="symalg")
+def program() -> None:
+    """Solve large semidefinite programs through their symmetry, and prove the bounds.
+
+    \b
+    Exit status: 0 an answer; 1 inaccurate, out of time, or no proof;
+    2 bad input or a refusal; 3 infeasible or unbounded; 130 interrupted.
+    """
+
+
+def run(arguments: Sequence[str]) -> int:
+    """Run one command, and return its exit status."""
+    try:
+        return program.main(list(arguments), prog_name="symalg", standalone_mode=False) or 0
+    except (click.Abort, KeyboardInterrupt):
+        click.echo("symalg: interrupted", err=True)
+        return INTERRUPTED
+    except click.ClickException as error:
+        error.show()
+        message, status = error.format_message(), 2
+    except (SymalgError, MemoryError) as error:
+        message = str(error) if isinstance(error, SymalgError) else "the machine ran out of memory"
+        status = 1 if isinstance(error, NumericalError) else 2
+        click.echo(f"symalg: {message}", err=True)
+    if "--json" in arguments:
+        print_json({"error": message})
+    return status
+
+
+def main() -> NoReturn:
+    """Run the program as a process of its own."""
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):  # A terminal without Greek letters is no cause to fail.
+            stream.reconfigure(errors="backslashreplace")
+    # NumPy and SciPy each bring a BLAS, whose idle threads would spin against the other's.
+    os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "16")
+    watch_for_interrupt()
+    sys.exit(run(sys.argv[1:]))

@@ -1,0 +1,92 @@
+"""The options that commands share, and the frame in which every command runs."""
+
+import functools
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+from symalg.cli.output import Answer, print_json
+from symalg.cli.progress import reporting
+from symalg.runtime.progress import run
+
+Command = Callable[..., Any]
+
+
+def _together(*options: Callable[[Command], Command]) -> Callable[[Command], Command]:
+    return lambda command: functools.reduce(lambda c, option: option(c), reversed(options), command)
+
+
+def _choice(name: str, choices: list[str], text: str) -> Callable[[Command], Command]:
+    return click.option(name, type=click.Choice(choices), default="auto", help=text)
+
+
+file_options = _together(
+    click.option("--format", metavar="NAME", help="The file's format, if the guess is wrong."),
+    click.option("--index", type=int, metavar="K", help="Which graph of a file with several."),
+)
+seed_option = click.option(
+    "--seed",
+    type=click.IntRange(min=0),
+    default=0,
+    metavar="N",
+    help="The source of all randomness.",
+)
+reduction_options = _together(
+    _choice(
+        "--reduce",
+        ["auto", "blocks", "regular", "none"],
+        "Wedderburn blocks, the undecomposed algebra, or no symmetry.",
+    ),
+    click.option(
+        "--no-presolve", "presolve", flag_value=False, default=True, help="Skip presolve."
+    ),
+    click.option(
+        "--no-chordal", "chordal", flag_value=False, default=True, help="Skip chordal conversion."
+    ),
+    seed_option,
+    click.option("--threads", type=click.IntRange(min=1), metavar="N", help="[default: all cores]"),
+)
+_solver_options = _together(
+    _choice("--method", ["auto", "dual-scaling", "hkm", "nt"], "The solver."),
+    reduction_options,
+    click.option(
+        "--tolerance",
+        type=float,
+        default=1e-7,
+        show_default=True,
+        help="The largest relative error that is optimal.",
+    ),
+    click.option(
+        "--time-limit", type=float, metavar="SECONDS", help="Stop with the best point so far."
+    ),
+    click.option(
+        "--export", metavar="FILE", help="Also write the solver's problem as sparse SDPA."
+    ),
+)
+_output_options = _together(
+    click.option("--json", "as_json", is_flag=True, help="Print one JSON object."),
+    click.option("-q", "--quiet", is_flag=True, help="Show no progress."),
+    click.option("-v", "--verbose", is_flag=True, help="Show each step and iteration."),
+)
+
+
+def answering(body: Callable[..., Answer]) -> Command:
+    """Give a command --json, --quiet and --verbose, and print the `Answer` that it returns."""
+
+    @functools.wraps(body)
+    def command(as_json: bool, quiet: bool, verbose: bool, **arguments: Any) -> int:
+        with reporting(quiet, verbose) as progress, run(progress) as clock:
+            answer = body(**arguments)
+        if as_json:
+            print_json(answer.keys | {"seconds": clock.seconds})
+        else:
+            click.echo("\n".join(answer.lines))
+        return answer.exit_status
+
+    return _output_options(command)
+
+
+def solving(body: Callable[..., Answer]) -> Command:
+    """Like `answering`, with the options of `symalg.solve`; ``body`` gets them as keywords."""
+    return _solver_options(answering(body))

@@ -1,0 +1,144 @@
+"""What a command prints on standard output."""
+
+import json
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, field
+from decimal import Decimal
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any
+
+import click
+
+if TYPE_CHECKING:
+    from symalg.problems.solution import Solution
+
+_JSON_VERSION = 1
+_MOST_DIGITS = 8
+_EXIT_STATUS = {"optimal": 0, "inaccurate": 1, "limit": 1, "infeasible": 3, "unbounded": 3}
+
+
+@dataclass
+class Answer:
+    """A command's result: lines for a person, keys for a program, and the exit status."""
+
+    lines: list[str]
+    keys: dict[str, Any] = field(default_factory=dict)
+    exit_status: int = 0
+    solution: "Solution | None" = None
+
+    @classmethod
+    def of(cls, solution: "Solution", lines: Sequence[str], **keys: Any) -> "Answer":
+        """Describe a solution. ``lines`` are the command's own conclusions."""
+        record = {
+            "status": solution.status,
+            "value": solution.value,
+            "primal": solution.primal,
+            "dual": solution.dual,
+            "errors": asdict(solution.errors),
+            **facts_as_keys(solution.facts),
+            "method": solution.method,
+            "iterations": solution.iterations,
+            "on_face": solution.on_face,
+            "certified": None,
+        }
+        lines = [*lines, *facts_as_lines(solution.facts), *_status_lines(solution)]
+        return cls(lines, record | keys, _EXIT_STATUS[solution.status], solution)
+
+
+def print_json(keys: Mapping[str, Any]) -> None:
+    """Print one JSON object. A number that is not finite becomes null."""
+    click.echo(json.dumps(_plain({"version": _JSON_VERSION, **keys}), allow_nan=False))
+
+
+def _plain(value: Any) -> Any:
+    if hasattr(value, "tolist"):
+        return _plain(value.tolist())
+    if isinstance(value, Mapping):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if isinstance(value, Fraction):
+        return int(value) if value.denominator == 1 else float(value)
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def facts_as_keys(facts: Mapping[str, Any]) -> dict[str, Any]:
+    """Return a reduction's facts in their JSON form."""
+    keys = dict(facts)
+    if "group_order" in keys:
+        keys["group_order"] = f"{Decimal(keys['group_order']):f}"  # str() refuses long integers.
+    if "blocks" in keys:
+        keys["blocks"] = [asdict(block) for block in keys["blocks"]]
+    return keys
+
+
+def facts_as_lines(facts: Mapping[str, Any]) -> list[str]:
+    """Return a line on the symmetry that was used, if any was."""
+    if "dimension" not in facts:
+        return []
+    parts = [f"order {facts['order']:,}", f"dimension {facts['dimension']:,}"]
+    if order := facts.get("group_order"):
+        parts.insert(
+            1, f"group order {order:,}" if order < 1e15 else f"group order {Decimal(order):.2e}"
+        )
+    if "blocks" in facts:
+        from symalg.wedderburn.components import describe_components
+
+        parts.append(f"blocks {describe_components(facts['blocks'])}")
+    return [", ".join(parts)]
+
+
+def _status_lines(solution: "Solution") -> list[str]:
+    errors = solution.errors
+    lines = [
+        f"{solution.status}: errors {errors.primal:.0e} primal, {errors.dual:.0e} dual, "
+        f"{errors.gap:.0e} gap, after {solution.iterations} iterations of {solution.method}"
+    ]
+    if solution.on_face:
+        lines.append("the dual slack was judged on the face that holds every feasible point")
+    if solution.value is not None and solution.status != "optimal":
+        lines.insert(0, f"no bound: the best point found has the value {approximate(solution)}")
+    return lines
+
+
+def decimal_places(value: float, uncertainty: float) -> int:
+    """Return how many decimal places of ``value`` mean something; it is negative for hundreds."""
+    supported = math.floor(-math.log10(uncertainty))
+    return min(supported, _MOST_DIGITS - 1 - Decimal(value).adjusted()) if value else supported
+
+
+def rounded(value: Fraction, places: int, direction: int) -> str:
+    """Write ``value`` with so many decimal places, rounded up (+1), down (-1) or to nearest (0).
+
+    Examples
+    --------
+    >>> rounded(Fraction(2179658, 10**6), 4, -1), rounded(Fraction(1201), -2, +1)
+    ('2.1796', '1300')
+    """
+    scaled = value * Fraction(10) ** places
+    whole = (
+        math.ceil(scaled) if direction > 0 else math.floor(scaled) if direction else round(scaled)
+    )
+    number = Decimal(f"{whole}e{-places}")
+    return f"{number:f}" if -6 <= places <= 12 else f"{number:e}"
+
+
+def approximate(solution: "Solution") -> str:
+    """Write the value with the digits that the errors support."""
+    assert solution.value is not None
+    if not math.isfinite(solution.uncertainty):
+        return f"{solution.value:.1g}"
+    places = decimal_places(solution.value, solution.uncertainty)
+    if solution.status != "optimal":  # Show at least its leading digits.
+        places = max(places, 1 - Decimal(solution.value).adjusted())
+    return rounded(Fraction(solution.value), places, 0)
+
+
+def outward(solution: "Solution") -> str:
+    """Write the value as a bound: with the digits that the errors support, rounded outwards."""
+    from symalg.applications.base import cautious_value
+
+    assert solution.value is not None
+    places = decimal_places(solution.value, solution.uncertainty)
+    return rounded(cautious_value(solution), places, solution.problem.sign)
