@@ -9,7 +9,11 @@ from symalg.reduction.chordal.tree import CliqueTree
 # Rough seconds on one core; only their ratios matter. For a block of order n:
 _PER_BLOCK, _PER_SQUARE, _PER_CUBE = 2e-5, 3e-7, 8e-10
 # For each pair of constraints that meet in a block, and each operation of a factorisation:
-_PER_PAIR, _PER_SPARSE_OPERATION, _PER_DENSE_OPERATION = 1e-8, 5e-10, 3e-11
+_PER_PAIR, _PER_SPARSE_OPERATION, _PER_DENSE_OPERATION = 6e-9, 6e-10, 3e-11
+# For a clique whose rows are eliminated by dense arithmetic, and each entry of its front:
+_PER_FRONT, _PER_FRONT_ENTRY = 3e-4, 1e-8
+# For having blocks of many sizes and a sparse Schur matrix at all:
+_OVERHEAD = 3e-3
 # Each sweep allows cliques this much larger than the last, so that they grow evenly.
 _GROWTH = 1.25
 
@@ -26,9 +30,10 @@ def converted_cost(tree: CliqueTree, load: np.ndarray, constraints: int, spannin
     """
     links, touching = _links_and_touching(tree, load)
     rows = constraints + links.sum()
-    sparse = _front_operations(touching, links).sum() + spanning**2 * rows
-    factorisation = min(_PER_SPARSE_OPERATION * sparse, _PER_DENSE_OPERATION * rows**3 / 3)
-    return float(_block_cost(tree.sizes, touching).sum() + factorisation)
+    dense_rows = _PER_SPARSE_OPERATION * spanning**2 * rows
+    sparse = sum(map(_front_cost, touching, links)) + dense_rows
+    factorisation = min(sparse, _PER_DENSE_OPERATION * rows**3 / 3)
+    return float(_OVERHEAD + _block_cost(tree.sizes, touching).sum() + factorisation)
 
 
 def merged(tree: CliqueTree, load: np.ndarray) -> CliqueTree:
@@ -72,10 +77,12 @@ def _block_cost(order: Any, touching: Any) -> Any:
     return _PER_BLOCK + (_PER_SQUARE + _PER_CUBE * order) * order**2 + _PER_PAIR * touching**2
 
 
-def _front_operations(touching: Any, links: Any) -> Any:
-    """Return the work of eliminating all rows that meet a clique but the links to its parent."""
-    return (touching**3 - links**3) / 3
+def _front_cost(touching: float, links: float) -> float:
+    """Return the cost of eliminating all rows that meet a clique but the links to its parent."""
+    operations = (touching**3 - links**3) / 3
+    dense = _PER_FRONT + _PER_FRONT_ENTRY * touching**2 + _PER_DENSE_OPERATION * operations
+    return min(_PER_SPARSE_OPERATION * operations, dense)
 
 
 def _clique_cost(order: int, touching: float, links: float) -> float:
-    return _block_cost(order, touching) + _PER_SPARSE_OPERATION * _front_operations(touching, links)
+    return _block_cost(order, touching) + _front_cost(touching, links)

@@ -64,7 +64,9 @@ class CliqueTree:
             (cliques,) = np.nonzero(self.separator_sizes == size)
             vertices = np.array([self.separators[k] for k in cliques])
             i, j = np.triu_indices(size)
-            parts.append((np.repeat(cliques, len(i)), vertices[:, i].ravel(), vertices[:, j].ravel()))
+            parts.append(
+                (np.repeat(cliques, len(i)), vertices[:, i].ravel(), vertices[:, j].ravel())
+            )
         cliques, rows, columns = map(np.concatenate, zip(*parts, strict=True))
         order = np.argsort(cliques, kind="stable")
         return cliques[order], rows[order], columns[order]
@@ -75,7 +77,9 @@ class CliqueTree:
         for k in np.flatnonzero(absorbed).tolist():
             number[k] = number[self.parent[k]]
         new, (kept,) = np.array(number), np.nonzero(~absorbed)
-        return CliqueTree(new[self.parent[kept]], [self.separators[k] for k in kept], new[self.owner])
+        return CliqueTree(
+            new[self.parent[kept]], [self.separators[k] for k in kept], new[self.owner]
+        )
 
 
 def clique_tree(graph: sp.csr_array, widest: int) -> CliqueTree:
