@@ -50,7 +50,7 @@ def parse_adjacency_matrix(text: Text) -> ListedGraph:
     """
     square = parse_square(text)
     values = numbers.exact(square.text, square.values.ravel()).reshape(square.values.shape)
-    edges.check_size(text.path, np.count_nonzero(values))
+    edges.check_size(text.path, int(np.count_nonzero(values)))
     ends = np.argwhere(values)
     pairs = edges.Pairs(text.path, ends, values[*ends.T], lambda k: square.line_of(*ends[k]))
     if square.labels is None:

@@ -6,6 +6,7 @@ import re
 from array import array
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from fractions import Fraction
 from functools import cache
 from itertools import islice
 
@@ -178,7 +179,8 @@ def _numbered(pairs: edges.Pairs) -> ListedGraph:
 
 def _named(text: Text, guessed: bool) -> ListedGraph:
     places: dict[bytes, int] = {}
-    ends, lines, weights = array("q"), array("q"), []
+    ends, lines = array("q"), array("q")
+    weights: list[Fraction] = []
     weight = cache(lambda field: numbers.rational(text, field, lines[-1]))
     for number, fields in _records(text):
         lines.append(number)

@@ -25,8 +25,10 @@ _WHOLE_GROUP = re.compile(
 _CYCLE = rb"\([^()\[\]]*+\)"
 _IMAGES = rb"(?P<images>\[[^()\[\]]*+\])|PermList\s*+\(\s*+(?P<called>\[[^()\[\]]*+\])\s*+\)"
 _IN_GROUP = re.compile(rb"(?P<cycles>(?:%s\s*+)++)|%s" % (_CYCLE, _IMAGES), re.IGNORECASE)
+# `gap.unwrapped` puts a form feed before each line break that does not end a permutation.
 _ON_LINE = re.compile(
-    rb"%s(?:(?P<cycles>(?:%s[ \t]*+)++)|%s|(?P<bare>[+-]?\d.*))" % (_NAME, _CYCLE, _IMAGES),
+    rb"%s(?:(?P<cycles>(?:%s(?:[ \t]|\f\n)*+)++)|%s|(?P<bare>[+-]?\d.*))"
+    % (_NAME, _CYCLE, _IMAGES),
     re.IGNORECASE,
 )
 _BETWEEN = re.compile(rb"[\s,;]*+")
@@ -53,9 +55,7 @@ def read_group(path: FilePath, degree: int | None = None) -> np.ndarray:
         raise InputError(f"the degree must be a positive whole number, not {degree!r}")
     with reading(path):
         text = gap.joined(read_text(path, may_be_empty=True)).uncommented(*COMMENTS).spaced(b'"')
-        mappings = [
-            _mapping(generator, cyclic, degree) for generator, cyclic in _generators(_code(text))
-        ]
+        mappings = [_mapping(*generator, degree) for generator in _generators(_code(text))]
         order = int(
             degree or max((points.max(initial=-1) + 1 for points, _ in mappings), default=0)
         )
@@ -82,9 +82,10 @@ def _code(text: Text) -> Text:
 
 def _generators(text: Text) -> Iterator[tuple[Text, bool]]:
     """Yield the text of each generator, and whether it is in cycle notation."""
-    pattern = _ON_LINE
     if opening := _WHOLE_GROUP.match(text.data):
         pattern, text = _IN_GROUP, _inside(text, opening)
+    else:
+        pattern, text = _ON_LINE, gap.unwrapped(text)
     position, counted, line = 0, 0, text.first_line
     while (position := _BETWEEN.match(text.data, position).end()) < len(text.data):  # type: ignore[union-attr]
         line, counted = line + text.data.count(b"\n", counted, position), position

@@ -1,8 +1,10 @@
 """Reading and writing semidefinite programs, whatever their format."""
 
 from symalg.errors import InputError
+from symalg.formats.matlab import is_matlab
 from symalg.formats.sdpa import parse_sdpa
 from symalg.formats.sdpa_writer import write_sdpa
+from symalg.formats.sedumi import parse_sedumi
 from symalg.formats.text import FilePath, decode, read_bytes, reading
 from symalg.problems.problem import Problem
 
@@ -37,6 +39,8 @@ def read_problem(path: FilePath, format: str | None = None) -> Problem:
         raise InputError(f"unknown format {format!r}; choose from {', '.join(PROBLEM_FORMATS)}")
     with reading(path):
         data = read_bytes(path)
+        if format == "sedumi" or (format is None and is_matlab(data)):
+            return parse_sedumi(path, data)
         return parse_sdpa(decode(path, data), None if format is None else format == "sdpa-dense")
 
 

@@ -116,7 +116,7 @@ def _refuse_sections(text: Text) -> None:
 
 
 def _header(text: Text) -> _Header:
-    lines = dropwhile(lambda line: not _leading_numbers(line), text.lines())
+    lines: Iterator[Line] = dropwhile(lambda line: not _leading_numbers(line), text.lines())
     first = next(lines, None)
     if first is None:
         raise text.error("this is not an SDPA file: no line begins with a number")
