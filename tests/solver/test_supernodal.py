@@ -5,7 +5,7 @@ import scipy.sparse as sp
 from symalg.solver.supernodal import plan_fronts
 
 
-def overlapping_pieces(random, count=24, width=40):
+def overlapping_pieces(random, count=24, width=60):
     """A definite matrix whose dense pieces overlap along a forest, with one cycle, shuffled."""
     order = count * width
     matrix = np.eye(order)
