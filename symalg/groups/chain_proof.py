@@ -17,8 +17,8 @@ from symalg.groups.schreier_tree import SchreierTree
 from symalg.groups.stabilizer_chain import StabilizerChain
 
 # A new chain for H costs about this many sifts, and the interpreter's share of it as much as
-# sifting this many images.
-_SIFTS_PER_CHAIN, _IMAGES_PER_CHAIN = 40, 200_000
+# sifting this many images for each level.
+_SIFTS_PER_CHAIN, _IMAGES_PER_LEVEL = 40, 50_000
 
 
 def complete(chain: StabilizerChain, order: int | None = None) -> StabilizerChain:
@@ -54,7 +54,8 @@ class _LevelProof:
         # The first two roots are b and, usually, a point whose stabiliser is at hand.
         chains = int(np.count_nonzero(lengths[2:] != min(self.subgroup_order, degree + 1)))
         tests = 20 + 2 * orbit_length * int(lengths[1:].min(initial=degree)) // self.subgroup_order
-        few_tests = tests * degree + chains * (_SIFTS_PER_CHAIN * degree + _IMAGES_PER_CHAIN)
+        chain_cost = _SIFTS_PER_CHAIN * degree + _IMAGES_PER_LEVEL * len(self.below)
+        few_tests = tests * degree + chains * chain_cost
         if few_tests < orbit_length * len(self.level.generators) * len(witnesses):
             return self._by_suborbits(roots, lengths)
         return self._on_witnesses(witnesses)

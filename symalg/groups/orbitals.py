@@ -4,18 +4,26 @@ Only the colours of the pairs (b, z) are kept, for the least point b of each orb
 orbits of b's stabiliser. If u takes b to x, then (x, z) has the colour of (b, u⁻¹(z)).
 """
 
+from functools import cached_property
+
 import numpy as np
 
 from symalg.errors import InputError, TooLargeError
 from symalg.groups.permutation_group import PermutationGroup
 from symalg.groups.permutations import LARGEST_DEGREE
-from symalg.groups.schreier_tree import MOST_RANDOM_STEPS, shallow_tree
+from symalg.groups.schreier_tree import DEPTH_BOUND, MOST_RANDOM_STEPS, shallow_tree, trace_path
 from symalg.groups.suborbits import affordable_order, suborbit_forests
 from symalg.runtime.compiled import kernel
 from symalg.runtime.memory import require_memory
 
 # Four arrays describe the orbitals, and finding their transposes takes as much again.
 _BYTES_PER_ORBITAL = 40
+
+# Before a table of more entries is filled, the group's order may show that it would be in vain.
+_LARGE_TABLE = 10**7
+
+# An estimate is not worth a longer stabiliser chain.
+_LONGEST_CHAIN_FOR_ESTIMATE = 24
 
 
 class Orbitals:
@@ -53,17 +61,20 @@ class Orbitals:
         self.group, self.degree, self._orbit = group, group.degree, group.orbit_labels
         lengths = np.bincount(self._orbit)
         _require_room(len(lengths) ** 2, len(lengths), self.degree)
+        if len(lengths) * self.degree > _LARGE_TABLE:
+            _require_room(orbital_count_estimate(group), len(lengths), self.degree)
         # Labels first appear in increasing order, each at its orbit's least point.
         highest = np.maximum.accumulate(self._orbit)
         roots = np.flatnonzero(np.diff(highest, prepend=-1)).astype(np.int32)
         self._tree = shallow_tree(group.generators, roots, lengths.max(initial=0), group._seed)
 
-        self._table = suborbit_forests(group, roots, self._tree)
-        self.count = int(np.count_nonzero(self._table == np.arange(self.degree, dtype=np.int32)))
+        table = suborbit_forests(group, roots, self._tree)
+        self.count = int(np.count_nonzero(table == np.arange(self.degree, dtype=np.int32)))
         _require_room(self.count, len(roots), self.degree)
         self.first, self.second = np.empty((2, self.count), dtype=np.int32)
         self.sizes = np.zeros(self.count, dtype=np.int64)
-        _number(self._table, roots, lengths, self.first, self.second, self.sizes)
+        _number(table, roots, lengths, self.first, self.second, self.sizes)
+        self._table = table.astype(np.uint16) if self.count <= 2**16 else table.view(np.uint32)
         self.transposed = self.colours(self.second, self.first)
 
     def rows(self, points: np.ndarray) -> np.ndarray:
@@ -71,17 +82,34 @@ class Orbitals:
 
         Threads may call this at the same time: it releases the interpreter lock.
         """
+        return self.compact_rows(points).astype(np.int32)
+
+    def compact_rows(self, points: np.ndarray) -> np.ndarray:
+        """Return `rows` more quickly: as uint16 if there are at most 2¹⁶ orbitals, or uint32."""
         points = self._checked(points)
-        rows = np.empty((len(points), self.degree), dtype=np.int32)
-        _fill_rows(self._tree.steps, self._tree.via, self._table, self._orbit, points, rows)
+        rows = np.empty((len(points), self.degree), dtype=self._table.dtype)
+        if rows.size:
+            _fill_rows(self._tree.steps, self._tree.via, self._table, self._orbit, points, rows)
         return rows
+
+    @cached_property
+    def nearest(self) -> np.ndarray:
+        """For each orbital, the z with (first, z) in it whose row is the cheapest to compute.
+
+        It serves where any pair of the orbital will do. Unlike ``second``, it depends on the seed.
+        """
+        points = self._tree.points
+        places = np.full(self.count, self.degree, dtype=np.int32)
+        for row in self._table:
+            np.minimum.at(places, row[points], np.arange(self.degree, dtype=np.int32))
+        return points[places]
 
     def colours(self, xs: np.ndarray, ys: np.ndarray) -> np.ndarray:
         """Return the colour of each pair (x, y), for two arrays that broadcast together."""
         xs, ys = np.broadcast_arrays(xs, ys)
         points, images = self._checked(xs), self._checked(ys)
         self._tree.to_root(images.reshape(-1, 1), points)
-        return self._table[self._orbit[points], images].reshape(xs.shape)
+        return self._table[self._orbit[points], images].astype(np.int32).reshape(xs.shape)
 
     def _checked(self, points: np.ndarray) -> np.ndarray:
         """Return a flat int32 copy of ``points``; the kernels do not check their bounds."""
@@ -110,7 +138,7 @@ def orbital_count_estimate(group: PermutationGroup) -> int:
     orbits = list(zip(lengths.tolist(), counts.tolist(), strict=True))
     # Between two orbits lies an orbital, and the diagonal is apart from the rest.
     bound = int(counts.sum()) ** 2 + int(counts[lengths > 1].sum())
-    order = affordable_order(group)
+    order = affordable_order(group, _LONGEST_CHAIN_FOR_ESTIMATE)
     if order is None:
         return bound
     # No orbital is larger than the group.
@@ -156,22 +184,18 @@ def _fill_rows(
     points: np.ndarray,
     rows: np.ndarray,
 ) -> None:
-    # One pass for each step keeps a single table in the cache at a time.
+    # A row is its parent's row read through one step. So the step is read in order, and only the
+    # row just written, which is in the cache, is read at random.
+    scratch = np.empty_like(table[0])
+    path = np.empty(DEPTH_BOUND, dtype=np.int32)
     for index in range(len(points)):
-        x, row = points[index], rows[index]
-        colours = table[orbit[x]]
-        if via[x] < 0:
+        source, row = table[orbit[points[index]]], rows[index]
+        depth = trace_path(steps, via, points[index], path)
+        if depth == 0:
             for z in range(len(row)):
-                row[z] = colours[z]
-            continue
-        step = steps[via[x]]
-        for z in range(len(row)):
-            row[z] = step[z]
-        x = step[x]
-        while via[x] >= 0:
-            step = steps[via[x]]
+                row[z] = source[z]
+        for turn in range(depth - 1, -1, -1):
+            step, target = steps[path[turn]], scratch if turn % 2 else row
             for z in range(len(row)):
-                row[z] = step[np.uint32(row[z])]
-            x = step[x]
-        for z in range(len(row)):
-            row[z] = colours[np.uint32(row[z])]
+                target[z] = source[np.uint32(step[z])]
+            source = target

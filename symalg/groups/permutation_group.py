@@ -9,8 +9,12 @@ import numpy as np
 
 from symalg.errors import InputError
 from symalg.groups.chain_proof import complete
+from symalg.groups.long_order import long_order
 from symalg.groups.permutations import as_permutations, least_in_orbit, without_identities
 from symalg.groups.stabilizer_chain import ChainTooLongError, StabilizerChain
+
+# Past this many levels, it pays to look for structure that gives the order without a proof.
+_SHORT_CHAIN = 24
 
 
 class PermutationGroup:
@@ -70,7 +74,9 @@ class PermutationGroup:
     def order(self) -> int:
         """The exact number of elements."""
         if self._order is None:
-            self._order = self._complete_chain().order()
+            self._order = self._order_if_short(_SHORT_CHAIN) or long_order(
+                self.generators, np.random.default_rng(self._seed)
+            )
         return self._order
 
     @cached_property
@@ -94,7 +100,7 @@ class PermutationGroup:
             return self
         generators = self.generators[:0]
         if length < self.order:
-            generators = self._new_chain(first_point=int(point)).generators(1)
+            generators = self._new_chain(self.order, int(point)).generators(1)
         return self._with_order(generators, self.degree, self.order // length, seed=self._seed)
 
     def __contains__(self, permutation: Any) -> bool:
@@ -113,6 +119,10 @@ class PermutationGroup:
         images = self.generators.tolist() or [list(range(self.degree))]
         return combinatorics.PermutationGroup([combinatorics.Permutation(g) for g in images])
 
+    def __getstate__(self) -> dict[str, Any]:
+        # A chain is many times larger than the generators, and quick to rebuild from the order.
+        return {**self.__dict__, "_chain": None}
+
     def __repr__(self) -> str:
         count = len(self.generators)
         return f"PermutationGroup({count} generator{'s' * (count != 1)} on {self.degree} points)"
@@ -121,19 +131,21 @@ class PermutationGroup:
         """Return the order, unless finding it takes a chain of more than ``longest`` levels."""
         if self._order is None:
             try:
-                self._chain = self._new_chain(longest=longest)
+                self._chain = self._new_chain(None, longest=longest)
             except ChainTooLongError:
                 return None
-        return self.order
+            self._order = self._chain.order()
+        return self._order
 
     def _complete_chain(self) -> StabilizerChain:
+        order = self.order  # Finding it may build the chain, and otherwise spares it the proof.
         if self._chain is None:
-            self._chain = self._new_chain()
+            self._chain = self._new_chain(order)
         return self._chain
 
     def _new_chain(
-        self, first_point: int | None = None, longest: float = math.inf
+        self, order: int | None, first_point: int | None = None, longest: float = math.inf
     ) -> StabilizerChain:
         generators, rng = without_identities(self.generators), np.random.default_rng(self._seed)
-        chain = StabilizerChain(generators, rng, self._order, first_point, longest)
-        return complete(chain, self._order)
+        chain = StabilizerChain(generators, rng, order, first_point, longest)
+        return complete(chain, order)

@@ -32,7 +32,9 @@ def as_permutations(generators: Any, degree: int | None = None) -> np.ndarray:
 
     Points from a generator's length up to ``degree`` are fixed.
     """
-    generators = getattr(generators, "generators", generators)
+    if hasattr(generators, "generators"):
+        degree = generators.degree if degree is None else degree
+        generators = generators.generators
     if hasattr(generators, "array_form"):
         generators = [generators]
     if isinstance(generators, str | bytes) or not isinstance(generators, Iterable):
@@ -73,7 +75,7 @@ def _images(item: Any, name: str) -> np.ndarray:
     except ValueError:
         raise InputError(f"{name} is not a flat list of images") from None
     if images.ndim != 1:
-        raise InputError(f"{name} is not a flat list of images")
+        raise InputError(f"{name} is not a flat list of images; give a list of such lists")
     if images.size and images.dtype.kind not in "iu":
         raise InputError(f"{name} is not a permutation: its images are not integers")
     size = len(images)

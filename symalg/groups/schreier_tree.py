@@ -15,6 +15,9 @@ from symalg.runtime.compiled import kernel
 
 _ROOT, _UNREACHED = -1, -2
 
+#: No path is longer, on any number of points that int32 can count.
+DEPTH_BOUND = 18
+
 #: With this many random steps and their inverses, a million points lie within four steps of a
 #: root, and the steps take 240 bytes for each point.
 MOST_RANDOM_STEPS = 30
@@ -39,7 +42,7 @@ class SchreierTree:
     def __init__(self, roots: np.ndarray, generators: np.ndarray, eager: int = 3) -> None:
         self._roots = np.asarray(roots, dtype=np.int32)
         self.steps = with_inverses(generators[:eager])
-        self._depth_limit = 3 + generators.shape[1].bit_length() // 2
+        self._depth_limit = min(3 + generators.shape[1].bit_length() // 2, DEPTH_BOUND)
         self._grow()
         self.close_under(generators)
 
@@ -70,7 +73,7 @@ class SchreierTree:
 
     def from_root(self, images: np.ndarray, points: np.ndarray) -> None:
         """Apply u(x) in place to the row of ``images`` for each x in ``points``."""
-        _walk_from_root(self.steps, self.via, self._depth_limit, images, points.astype(np.int32))
+        _walk_from_root(self.steps, self.via, images, points.astype(np.int32))
 
     def transversal(self, points: np.ndarray) -> np.ndarray:
         """Return u(x) for each x in ``points``."""
@@ -130,17 +133,24 @@ def walk_to_root(
 
 
 @kernel
+def trace_path(steps: np.ndarray, via: np.ndarray, x: int, path: np.ndarray) -> int:
+    """Write the steps from x to its root into ``path``, and return their number."""
+    depth = 0
+    while via[x] >= 0:
+        path[depth] = via[x]
+        x = steps[via[x], x]
+        depth += 1
+    return depth
+
+
+@kernel
 def _walk_from_root(
-    steps: np.ndarray, via: np.ndarray, depth_limit: int, images: np.ndarray, points: np.ndarray
+    steps: np.ndarray, via: np.ndarray, images: np.ndarray, points: np.ndarray
 ) -> None:
-    path = np.empty(depth_limit, dtype=np.int32)
+    path = np.empty(DEPTH_BOUND, dtype=np.int32)
     for row in range(len(points)):
-        x, image, depth = points[row], images[row], 0
-        while via[x] >= 0:
-            path[depth] = via[x]
-            x = steps[via[x], x]
-            depth += 1
-        for turn in range(depth - 1, -1, -1):
+        image = images[row]
+        for turn in range(trace_path(steps, via, points[row], path) - 1, -1, -1):
             step = steps[path[turn] ^ 1]
             for z in range(len(image)):
                 image[z] = step[np.uint32(image[z])]

@@ -12,8 +12,8 @@ import numpy as np
 from symalg.groups.permutations import identities, least_in_orbit
 from symalg.runtime.memory import require_memory
 
-# nauty holds a dense matrix. Past this order that costs more than the import of igraph does.
-_LARGEST_FOR_NAUTY = 1500
+# nauty holds a dense matrix. Past this order that can cost more than the import of igraph does.
+_LARGEST_FOR_NAUTY = 600
 
 # BLISS counts in a second search. With few generators our own proof of the order is quicker.
 _FEW_GENERATORS = 12
@@ -143,7 +143,8 @@ def _bliss(edges: np.ndarray, colours: np.ndarray) -> Found:
 
     n, colour_list = len(colours), colours.tolist()
     require_memory(_BLISS_BYTES_PER_EDGE * len(edges), f"searching {len(edges):,} edges")
-    graph = igraph.Graph(n, edges.astype(np.int64) if len(edges) else [])
+    # igraph would turn an array into millions of lists, and keep the garbage collector busy.
+    graph = igraph.Graph(n, zip(*edges.T.tolist(), strict=True))
     images = graph.automorphism_group(sh="fl", color=colour_list)
     generators = np.array(images, dtype=np.int32).reshape(-1, n)
     if len(generators) <= _FEW_GENERATORS:

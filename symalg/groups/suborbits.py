@@ -33,8 +33,9 @@ def suborbit_forests(group: PermutationGroup, roots: np.ndarray, tree: SchreierT
     """
     lemma = _SchreierLemma(group, tree)
     lengths = np.bincount(group.orbit_labels)
-    if group._order is None or group._rank is not None:
-        lemma.apply(lemma.probes(roots, lengths))
+    few_orbits = 4 * _PROBES * len(roots) < group.degree
+    if few_orbits and (group._order is None or group._rank is not None):
+        lemma.apply(lemma.probes(lengths))
         if not lemma.excess.any():
             return lemma.forests
     order = affordable_order(group)
@@ -49,11 +50,11 @@ def suborbit_forests(group: PermutationGroup, roots: np.ndarray, tree: SchreierT
     return lemma.forests
 
 
-def affordable_order(group: PermutationGroup) -> int | None:
+def affordable_order(group: PermutationGroup, longest: float = math.inf) -> int | None:
     """Return the group's order, unless it would cost more than the orbitals do without it."""
     levels = _lemma_cost(group) / _level_cost(group)
     # The proof sifts through all lower levels, so its cost grows with the square of their number.
-    return group._order_if_short(min(levels, 4 + math.sqrt(levels)))
+    return group._order_if_short(min(longest, levels, 4 + math.sqrt(levels)))
 
 
 def _level_cost(group: PermutationGroup) -> int:
@@ -83,7 +84,7 @@ class _SchreierLemma:
         if group._rank is not None:
             self.excess[:] = group.degree - group._rank
 
-    def probes(self, roots: np.ndarray, lengths: np.ndarray) -> np.ndarray:
+    def probes(self, lengths: np.ndarray) -> np.ndarray:
         """Return the deepest few points of each orbit, whose paths are the most random."""
         points = self.tree.points
         by_orbit = points[np.argsort(self.group.orbit_labels[points], kind="stable")]
