@@ -60,4 +60,4 @@ class _BlockSlack:
         return self._z.step(self._model.combine(-y, shift), limit, 0.01)
 
     def schur(self, diagonal: float) -> Callable[[np.ndarray], np.ndarray]:
-        return self._schur.factor(Scaling(self._model, self._z), diagonal).solve
+        return self._schur.factor(Scaling(self._model, self._z), diagonal)

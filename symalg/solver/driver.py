@@ -40,11 +40,12 @@ def solve_problem(
     cells = sum(block.size ** (1 + block.is_matrix) for block in data.blocks)
     require_memory(8 * 12 * cells, f"solving with blocks of order up to {largest:,}")
 
-    monitor = Monitor(
-        settings, judge or (lambda point: assess(problem, point, settings.tolerance).errors.worst)
-    )
+    judge = judge or (lambda point: assess(problem, point, settings.tolerance).errors.worst)
+    monitor = Monitor(settings, judge)
     with blas_threads(cells > 200**2 or len(data.rhs) > 400), np.errstate(all="ignore"):
         model = Model(data, settings.seed)
+        if point := _without_cone(model, judge, settings.tolerance):
+            return Outcome(point, methods[0], 0, False)
         schur = Schur(model)
         for method in methods:
             if method == "dual-scaling":
@@ -55,6 +56,19 @@ def solve_problem(
             if monitor.solved or monitor.limited:
                 break
     return Outcome(monitor.point, monitor.method, monitor.iterations, monitor.limited)
+
+
+def _without_cone(model: Model, judge: Callable[[Point], float], tolerance: float) -> Point | None:
+    """Return the answer if the free variables alone decide it."""
+    if (ray := model.loose_ray()) and judge(ray) <= tolerance:
+        return ray
+    if model.layout.size:
+        return None
+    point = model.point(np.zeros(0), 0 * model.rhs)
+    if judge(point) <= tolerance or not model.rhs.any():
+        return point
+    ray = model.point(np.zeros(0), model.rhs, Ray.DUAL)
+    return ray if judge(ray) <= tolerance else point
 
 
 def _without_iterating(data: ProblemData) -> Point | None:

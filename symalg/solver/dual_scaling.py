@@ -18,7 +18,7 @@ from typing import Any
 
 import numpy as np
 
-from symalg.problems.solution import Errors, Ray, Residuals
+from symalg.problems.solution import Errors, Ray
 from symalg.solver.cone import Cone, Slack
 from symalg.solver.monitor import Candidate, Monitor, Progress
 from symalg.solver.refinement import refine
@@ -251,7 +251,7 @@ class _Run:
             product = newton.gap(t) - shift * barrier.penalty
             primal = dual + product - float(residual @ y)
             size = float(np.linalg.norm(residual))
-            errors = units.errors(Residuals(primal, dual, size, shift, product, 1, 1))
+            errors = units.errors(primal, dual, size, shift, product)
             candidates = [Candidate(errors.worst, build)]
             if shift and primal < 0:
                 candidates.append(
@@ -276,9 +276,5 @@ class _Run:
         if newton is None or newton.barrier.at is not at:
             newton = self._newton = _Newton(self._barrier_at(at, penalty, radius))
         y = at[:-1]
-        goal = (
-            0.01
-            * self._tolerance
-            * min(1, max(abs(self._cone.rhs @ y), 1e-3) / max(1, np.linalg.norm(y)))
-        )
+        goal = self._cone.units.negligible_residual(self._tolerance, self._cone.rhs @ y, y)
         return self._cone.point(newton.primal(t, goal), y, ray)

@@ -2,13 +2,14 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from scipy.linalg import blas, lapack
 
 from symalg.solver import small_cells, sparse_cells
 from symalg.solver.blas import blend_triangles, product
+from symalg.solver.constraints import Combination
 from symalg.solver.elimination import Elimination
 from symalg.solver.lanczos import least_eigenvalue
 from symalg.solver.layout import SMALL_ORDER, Stack
@@ -73,11 +74,11 @@ class _SmallFactor(StackFactor):
 
 
 class _LargeFactor(StackFactor):
-    """One dense matrix. ``multiplier`` makes a direction into its product with a vector."""
+    """One dense matrix. Lanczos's method starts from ``probe``."""
 
-    def __init__(self, matrices: np.ndarray, multiplier: Callable, probe: np.ndarray) -> None:
+    def __init__(self, matrices: np.ndarray, probe: np.ndarray) -> None:
         super().__init__(matrices)
-        self._multiplier, self._probe = multiplier, probe
+        self._probe = probe
         self._lower = self._factor()
 
     def _factor(self) -> np.ndarray:
@@ -98,7 +99,10 @@ class _LargeFactor(StackFactor):
     def step(self, direction: np.ndarray, limit: float, precision: float) -> float:
         if len(self._probe) <= _BISECTED_ORDER:
             return self._bisected_step(direction[0], limit, precision)
-        times = self._multiplier(direction[0])
+        return self.estimated_step(partial(blas.dsymv, 1.0, direction[0].T), limit, precision)
+
+    def estimated_step(self, times: Callable, limit: float, precision: float) -> float:
+        """Return `step` for the direction whose product with a vector is ``times``."""
         least = least_eigenvalue(
             lambda v: self._solve(times(self._solve(v, True)), False),
             self._probe,
@@ -122,12 +126,10 @@ class _LargeFactor(StackFactor):
 class _SparseFactor(_LargeFactor):
     """One matrix whose factor has sparse first columns, and then a dense triangle."""
 
-    def __init__(
-        self, matrices: np.ndarray, multiplier: Callable, probe: np.ndarray, plan: Elimination
-    ) -> None:
+    def __init__(self, matrices: np.ndarray, probe: np.ndarray, plan: Elimination) -> None:
         self._head = plan.head
         self._columns = plan.starts, plan.rows, np.empty(len(plan.rows)), np.empty(plan.head)
-        super().__init__(matrices, multiplier, probe)
+        super().__init__(matrices, probe)
 
     def _factor(self) -> np.ndarray:
         tail = self.matrices[0, self._head :, self._head :].copy()
@@ -166,10 +168,6 @@ def _cholesky(matrix: np.ndarray) -> np.ndarray:
     return lower
 
 
-def _dense_multiplier(matrix: np.ndarray) -> Callable[[np.ndarray], np.ndarray]:
-    return lambda vector: blas.dsymv(1.0, matrix.T, vector)
-
-
 class Factored:
     """A positive definite flat vector with the factors of its stacks."""
 
@@ -189,18 +187,24 @@ class Factored:
         """Return the logarithm of the determinant."""
         return sum(part.log_det() for part in self.parts)
 
-    def step(self, direction: np.ndarray, limit: float, precision: float) -> float:
+    def step(self, direction: np.ndarray | Combination, limit: float, precision: float) -> float:
         """Return the step to the boundary, to a relative ``precision``, or else ``limit``."""
         for stack, part in zip(self._stacks, self.parts, strict=True):
-            if limit > 0:
+            if not limit > 0:
+                return 0.0
+            if isinstance(direction, np.ndarray):
                 limit = part.step(stack.of(direction), limit, precision)
+            elif isinstance(part, _LargeFactor) and (times := direction.sparse_product(stack)):
+                limit = part.estimated_step(times, limit, precision)
+            else:
+                limit = part.step(stack.of(direction.flat), limit, precision)
         return limit
 
 
 def factor(model: Model, flat: np.ndarray, *, is_slack: bool) -> Factored | None:
     """Factor every cell, or return None if one is not positive definite.
 
-    A slack, and any direction in which it moves, has the sparsity of the data.
+    A slack has the sparsity of the data.
     """
     try:
         parts = [_factor_stack(model, stack, flat, is_slack) for stack in model.layout.stacks]
@@ -213,9 +217,7 @@ def _factor_stack(model: Model, stack: Stack, flat: np.ndarray, is_slack: bool) 
     matrices = stack.of(flat)
     if stack.order <= SMALL_ORDER:
         return _SmallFactor(matrices)
-    pattern = model.patterns.get(stack) if is_slack else None
-    multiplier = pattern.multiplier if pattern else _dense_multiplier
     probe = model.probe[: stack.order]
     if is_slack and stack.elimination:
-        return _SparseFactor(matrices, multiplier, probe, stack.elimination)
-    return _LargeFactor(matrices, multiplier, probe)
+        return _SparseFactor(matrices, probe, stack.elimination)
+    return _LargeFactor(matrices, probe)

@@ -24,32 +24,37 @@ class Projection:
     def __init__(self, model: Model, solve: Callable[[np.ndarray], np.ndarray]) -> None:
         self._model, self._solve = model, solve
 
-    def correction(self, residual: np.ndarray) -> np.ndarray:
-        """Return the shortest ΔX with A(ΔX) = ``residual``."""
-        return self._model.combine(self._solve(residual))
+    def correct(self, x: np.ndarray, target: np.ndarray) -> None:
+        """Change X in place, by as little as possible, so that A(X) = ``target``."""
+        self._model.combine(self._solve(target - self._model.apply(x))).add_to(x)
 
     def nearest(self, x: np.ndarray) -> np.ndarray | None:
-        """Return the nearest matrix that meets the constraints, if they are met to rounding."""
+        """Move X onto the constraints, and return it if they are then met to rounding."""
         model = self._model
         for _ in range(2):
-            x = x + self.correction(model.rhs - model.apply(x))
+            self.correct(x, model.rhs)
         return x if np.linalg.norm(model.rhs - model.apply(x)) <= _ROUNDING else None
 
     def identity_multipliers(self) -> np.ndarray | None:
         """Return w with A*(w) = I, if the constraints fix the trace."""
         model = self._model
         multipliers = self._solve(model.apply(model.layout.identity(1.0)))
-        error = abs(model.combine(multipliers, -1.0)).max()
+        error = abs(model.combine(multipliers, -1.0).flat).max()
         return multipliers if error <= _ROUNDING else None
 
 
 def cheap_projection(model: Model) -> Projection | None:
     """Return the projection if the constraints are independent and nearly orthogonal."""
     count = len(model.rhs)
-    sharing = np.bincount(model.matrix.indices, minlength=1).astype(float)
-    if model.factors or not count or sharing @ (sharing - 1) > _OVERLAPS * count:
+    sharing = np.bincount(model.operator.matrix.indices, minlength=1).astype(float)
+    if (
+        model.operator.factors
+        or model.free
+        or not count
+        or sharing @ (sharing - 1) > _OVERLAPS * count
+    ):
         return None
-    gram = model.gram()
+    gram = model.operator.gram()
     if gram.nnz == count:
         diagonal = gram.diagonal()
         return Projection(model, lambda residual: residual / diagonal)

@@ -7,9 +7,10 @@ piece of constraint i, the products with that piece and the later ones in the sa
 from typing import NamedTuple
 
 import numpy as np
+import scipy.sparse as sp
 
 from symalg.runtime.compiled import kernel
-from symalg.solver.model import Model
+from symalg.solver.constraints import Operator
 
 #: What an indexed multiplication costs, in multiplications of a dense product by BLAS.
 KAPPA = 20.0
@@ -59,21 +60,21 @@ def formula_costs(
     )
 
 
-def cut_pieces(model: Model, chosen: np.ndarray) -> Pieces:
+def cut_pieces(operator: Operator, chosen: np.ndarray) -> Pieces:
     """Return the pieces in the ``chosen`` cells, each with its cheapest formula."""
-    matrix, layout = model.matrix, model.layout
-    (entry,) = np.nonzero(chosen[model.cell][matrix.indices])
-    entry = entry[np.argsort(model.cell[matrix.indices[entry]], kind="stable")]
+    matrix, layout = operator.matrix, operator.layout
+    (entry,) = np.nonzero(chosen[operator.cell][matrix.indices])
+    entry = entry[np.argsort(operator.cell[matrix.indices[entry]], kind="stable")]
     position = matrix.indices[entry]
     owner = np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr))[entry]
-    cell, row, column = model.cell[position], model.row[position], model.column[position]
+    cell, row, column = operator.cell[position], operator.row[position], operator.column[position]
 
     begins = (np.diff(cell, prepend=-1) != 0) | (np.diff(owner, prepend=-1) != 0)
     first = np.append(np.flatnonzero(begins), len(entry))
     piece_cell, piece_owner = cell[begins], owner[begins]
     last = np.searchsorted(cell, piece_cell, side="right")
     order, count = layout.orders[piece_cell], np.diff(first)
-    costs = formula_costs(order, count, last - first[:-1], np.minimum(order, 2 * count))
+    costs = formula_costs(order, count, last - first[:-1], _row_counts(first, row, column))
     by_owner = np.argsort(piece_owner, kind="stable")
     return Pieces(
         first,
@@ -85,8 +86,17 @@ def cut_pieces(model: Model, chosen: np.ndarray) -> Pieces:
         np.searchsorted(piece_owner[by_owner], np.arange(matrix.shape[0] + 1)),
         # Unsigned indices spare the kernel a test for negative ones.
         *(index.astype(np.uint32) for index in (owner, row, column)),
-        matrix.data[entry] * model.halves[position],
+        matrix.data[entry] * operator.halves[position],
     )
+
+
+def _row_counts(first: np.ndarray, row: np.ndarray, column: np.ndarray) -> np.ndarray:
+    """Return the number of nonzero rows of each piece."""
+    shape = len(first) - 1, max(row.max(initial=0), column.max(initial=0)) + 1
+    both = np.stack([row, column], axis=1).ravel()
+    touched = sp.csr_array((np.ones(len(both), dtype=bool), both, 2 * first), shape=shape)
+    touched.sum_duplicates()
+    return np.diff(touched.indptr)
 
 
 @kernel

@@ -1,6 +1,6 @@
 """Where the blocks of a variable lie in the one flat vector that the solvers work on.
 
-A cell is a semidefinite block or a scalar; a free variable is the difference of two scalars.
+A cell is a semidefinite block or a nonnegative scalar; free variables are kept apart.
 Cells are stored as full matrices, sorted by order, and small ones of equal order form a stack.
 """
 
@@ -11,6 +11,7 @@ import numpy as np
 
 from symalg.problems.cone import Block, Kind
 from symalg.problems.data import ProblemData
+from symalg.solver.blas import product
 from symalg.solver.elimination import Elimination, plan_elimination
 
 #: Up to this order a plain compiled loop over a stack beats a call of LAPACK for each cell.
@@ -21,8 +22,9 @@ _SPARSE_ORDER = 200
 
 @dataclass(frozen=True, eq=False)
 class Stack:
-    """``count`` cells of one order. A large cell is alone, and may have a sparse slack."""
+    """``count`` cells of one order from ``cell`` on. A large one is alone, and may be sparse."""
 
+    cell: int
     start: int
     count: int
     order: int
@@ -41,8 +43,8 @@ class Layout:
     ----------
     orders, starts
         The order of each cell, and its place in a flat vector.
-    first_cell
-        The first cell of each of the problem's blocks.
+    first_cell, first_free
+        The first cell, or free variable, of each of the problem's blocks.
     """
 
     def __init__(self, data: ProblemData) -> None:
@@ -55,6 +57,8 @@ class Layout:
         self.orders = np.repeat(orders, counts)
         self.starts = np.concatenate([[0], np.cumsum(self.orders**2)])
         self.size, self.degree = int(self.starts[-1]), int(self.orders.sum())
+        free = np.array([b.size * (b.kind == Kind.FREE) for b in data.blocks], dtype=np.int64)
+        self.first_free, self.free_count = np.cumsum(free) - free, int(free.sum())
         self.eliminations = _eliminations(data)
         self.stacks = self._stacks()
         cell = np.repeat(np.arange(len(self.orders)), self.orders)
@@ -67,8 +71,8 @@ class Layout:
         firsts = np.flatnonzero(begins)
         counts = np.diff(firsts, append=len(self.orders))
         return [
-            Stack(int(self.starts[cell]), int(count), int(self.orders[cell]), plans.get(cell))
-            for cell, count in zip(firsts, counts, strict=True)
+            Stack(cell, int(self.starts[cell]), count, int(self.orders[cell]), plans.get(cell))
+            for cell, count in zip(firsts.tolist(), counts.tolist(), strict=True)
         ]
 
     def index(self, cell: np.ndarray, row: np.ndarray, column: np.ndarray) -> np.ndarray:
@@ -85,43 +89,59 @@ class Layout:
         flat[self.diagonal] = factor
         return flat
 
-    def split(self, flat: np.ndarray, free_weight: float = 1.0) -> list[np.ndarray]:
-        """Return the problem's blocks; a free one is the weighted difference of its halves."""
+    def locate(self, data: ProblemData) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Return the cell, row and column of each of the data's positions outside free blocks."""
+        entries = data.entries
+        is_matrix = np.array([block.is_matrix for block in self.blocks], dtype=bool)[entries.block]
+        cell = self.first_cell[entries.block] + np.where(is_matrix, 0, entries.row)
+        row, column = entries.row * is_matrix, entries.column * is_matrix
+        for k, plan in self.eliminations.items():
+            span = data.spans[k]
+            row[span], column[span] = plan.place[row[span]], plan.place[column[span]]
+        return cell, row, column
+
+    def split(self, flat: np.ndarray, free: np.ndarray) -> list[np.ndarray]:
+        """Return the problem's blocks."""
         values = []
         starts = self.starts[self.first_cell].tolist()
         for k, (block, start) in enumerate(zip(self.blocks, starts, strict=True)):
-            size = block.size
-            if block.is_matrix:
-                value = flat[start : start + size**2].reshape(size, size)
+            if block.kind == Kind.FREE:
+                value = free[self.first_free[k] :][: block.size]
+            elif block.is_matrix:
+                value = flat[start : start + block.size**2].reshape(block.size, block.size)
                 if k in self.eliminations:
                     place = self.eliminations[k].place
-                    value = value[np.ix_(place, place)]
+                    value = value.take(place, axis=0).take(place, axis=1)
             else:
-                value = flat[start : start + size]
-                if block.kind == Kind.FREE:
-                    value = free_weight * (value - flat[start + size : start + 2 * size])
+                value = flat[start : start + block.size]
             values.append(value)
         return values
 
-    def join(self, values: Sequence[np.ndarray], margin: float) -> np.ndarray:
-        """Undo `split`; both halves of a free variable are at least ``margin``."""
+    def join(self, values: Sequence[np.ndarray]) -> np.ndarray:
+        """Return the flat vector for the problem's blocks."""
         flat = np.empty(self.size)
         for k, (block, value) in enumerate(zip(self.blocks, values, strict=True)):
-            if block.kind == Kind.FREE:
-                value = np.maximum(np.concatenate([value, -value]), 0) + margin
-            elif k in self.eliminations:
+            if k in self.eliminations:
                 order = np.argsort(self.eliminations[k].place)
                 value = value[np.ix_(order, order)]
-            start = self.starts[self.first_cell[k]]
-            flat[start : start + value.size] = value.ravel()
+            if block.kind != Kind.FREE:
+                start = self.starts[self.first_cell[k]]
+                flat[start : start + value.size] = value.ravel()
         return flat
+
+    def times(self, left: np.ndarray, right: np.ndarray) -> np.ndarray:
+        """Return the product of two flat vectors, cell by cell."""
+        out = np.empty(self.size)
+        for stack in self.stacks:
+            product(stack.of(left), stack.of(right), stack.of(out))
+        return out
 
 
 def _cells(block: Block) -> tuple[int, int]:
     """Return the number of cells in a block, and their order."""
     if block.is_matrix:
         return int(block.size > 0), block.size
-    return block.size * (2 if block.kind == Kind.FREE else 1), 1
+    return block.size * (block.kind != Kind.FREE), 1
 
 
 def _eliminations(data: ProblemData) -> dict[int, Elimination]:

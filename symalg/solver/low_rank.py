@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+import scipy.linalg
 import scipy.sparse as sp
 
 from symalg.problems.data import Factors, ProblemData
@@ -62,12 +63,13 @@ def _factor_block(
 
 
 def _factor(matrix: np.ndarray, sketch: np.ndarray) -> tuple[np.ndarray, np.ndarray] | None:
-    """Return vectors and weights for a matrix of low rank, whose range a random sketch spans."""
-    basis = np.linalg.qr(matrix @ sketch)[0]
-    weights, vectors = np.linalg.eigh(basis.T @ matrix @ basis)
-    kept = abs(weights) > _EXACT * abs(weights).max()
-    if not 0 < kept.sum() <= _HIGHEST_RANK:
+    """Return vectors and weights for a matrix of low rank, made from a few of its own columns."""
+    triangle, pivots = scipy.linalg.qr(sketch.T @ matrix, mode="r", pivoting=True)
+    sizes = abs(triangle.diagonal())
+    chosen = pivots[: np.count_nonzero(sizes > 1e-10 * sizes[0])]
+    if not 0 < len(chosen) <= _HIGHEST_RANK:
         return None
-    weights, vectors = weights[kept], basis @ vectors[:, kept]
+    values, turn = np.linalg.eigh(matrix[np.ix_(chosen, chosen)])
+    vectors, weights = matrix[:, chosen] @ turn, 1 / values
     error = abs((vectors * weights) @ vectors.T - matrix).max()
     return (vectors, weights) if error <= _EXACT * abs(matrix).max() else None

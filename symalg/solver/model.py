@@ -4,7 +4,7 @@ Minimise ⟨C, X⟩ over A(X) = b and X ⪰ 0; maximise b·y over Z = C - A*(y) 
 and C have norm 1, so no scaling of the user's data changes the iterates.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import scipy.sparse as sp
@@ -13,61 +13,62 @@ from symalg.problems.cone import Kind
 from symalg.problems.data import Factors, ProblemData
 from symalg.problems.problem import Point
 from symalg.problems.solution import Errors, Ray, Residuals
-from symalg.solver.blas import blend_triangles, product
-from symalg.solver.layout import SMALL_ORDER, Layout, Stack
+from symalg.solver.constraints import Combination, Operator
+from symalg.solver.free import FreeColumns, free_columns
+from symalg.solver.layout import Layout
 from symalg.solver.low_rank import detect_low_rank
-from symalg.solver.sparse_cells import Pattern
 
-# A sparse product beats BLAS while the matrix has at most this share of its entries.
-_SPARSE_SHARE = 0.02
+# What the elimination of free variables leaves of b or C below this share is not scaled up.
+_LEAST_SHARE = 1e-6
+# Equations of free variables that are missed by less than this share are met.
+_ROUNDING = 1e-10
 
 
 @dataclass(frozen=True)
 class Units:
-    """The factors that were taken out of a problem to make its model."""
+    """How a model's figures become the problem's.
 
-    objective_norm: float
-    rhs_norm: float
+    X and Z are ``of_x`` and ``of_z`` times larger there. ``sign`` is +1 if it is a maximum, and
+    the two norms are those of its errors.
+    """
+
+    of_x: float
+    of_z: float
     sign: int
     offset: float
-
-    @property
-    def of_x(self) -> float:
-        return self.rhs_norm or 1.0
-
-    @property
-    def of_z(self) -> float:
-        return self.objective_norm or 1.0
+    objective_norm: float
+    rhs_norm: float
 
     def value(self, objective: float) -> float:
         """Return the problem's objective value for the model's."""
         return self.offset - self.sign * self.of_x * self.of_z * objective
 
-    def errors(self, figures: Residuals) -> Errors:
-        """Return the problem's errors for figures of the model."""
+    def errors(
+        self, primal: float, dual: float, residual: float, shift: float, product: float
+    ) -> Errors:
+        """Return the problem's errors for the model's objectives, infeasibilities and ⟨X, Z⟩."""
         return Residuals(
-            self.value(figures.primal_objective),
-            self.value(figures.dual_objective),
-            figures.primal * self.of_x,
-            figures.dual * self.of_z,
-            figures.complementarity * self.of_x * self.of_z,
+            self.value(primal),
+            self.value(dual),
+            residual * self.of_x,
+            shift * self.of_z,
+            product * self.of_x * self.of_z,
             self.objective_norm,
             self.rhs_norm,
         ).errors()
 
+    def negligible_residual(self, tolerance: float, objective: float, y: np.ndarray) -> float:
+        """Return a size of b - A(X) that matters neither in itself nor, through y, in the gap."""
+        floor = (min(1, self.objective_norm) or 1) * (min(1, self.rhs_norm) or 1)
+        gap = (floor + 2 * abs(self.value(objective))) / (self.of_x * self.of_z)
+        return 0.02 * tolerance * min(1.0, gap / max(float(np.linalg.norm(y)), 1e-300))
+
 
 class Model:
-    """The scaled data on flat vectors. Empty constraints are left out.
+    """The scaled data on flat vectors, without empty constraints and free variables.
 
-    Attributes
-    ----------
-    matrix
-        Row i holds the explicit entries of A_i at the positions (``cell``, ``row``, ``column``),
-        one of each mirror pair. The fullest rows come first, as the Schur formulas want.
-    factors
-        The low-rank data of each cell that has any.
-    patterns
-        The pattern of A*(y) in each large cell where that is sparse.
+    The fullest constraints come first, as the Schur formulas want. With ``free`` variables, b and
+    A(X) are projected on the null space of their columns, and y stays in it.
     """
 
     def __init__(self, data: ProblemData, seed: int = 0) -> None:
@@ -80,144 +81,130 @@ class Model:
         (kept,) = np.nonzero(norms)
         self._kept = kept[np.argsort(-np.diff(data.constraints.indptr)[kept], kind="stable")]
         self._norms, self._count = norms[self._kept], len(norms)
-        rhs = data.rhs[self._kept] / self._norms
-        objective_norm = float(np.sqrt(data.objective**2 @ data.entries.weight))
-        self.units = Units(objective_norm, float(np.linalg.norm(rhs)), data.sign, data.offset)
-        self.rhs = rhs / self.units.of_x
-        self._place_entries(data)
-        self.factors = {
-            int(self.layout.first_cell[k]): self._scaled(factors)
-            for k, factors in data.factors.items()
-        }
-        self.patterns = self._patterns()
-
-    def _place_entries(self, data: ProblemData) -> None:
-        layout = self.layout
-        source, signs, cell, row, column = _positions(data, layout)
-        upper, lower = layout.index(cell, row, column), layout.index(cell, column, row)
-        objective = data.objective[source] * signs * (-data.sign / self.units.of_z)
-        self.objective = np.zeros(layout.size)
-        self.objective[upper] = self.objective[lower] = objective
-
+        self._whole_rhs = data.rhs[self._kept] / self._norms
         matrix = data.constraints[self._kept]
         matrix.eliminate_zeros()
         matrix.data /= np.repeat(self._norms, np.diff(matrix.indptr))
-        (used,) = np.nonzero(np.bincount(matrix.indices, minlength=matrix.shape[1])[source])
-        if not np.array_equal(source[used], np.arange(matrix.shape[1])):
-            matrix = matrix[:, source[used]]
-            matrix.data *= signs[used][matrix.indices]
+        costs = -data.sign * data.objective
+
+        is_free = np.array([b.kind == Kind.FREE for b in data.blocks], bool)[data.entries.block]
+        self._place(data, matrix, costs, ~is_free)
+        self.free: FreeColumns | None = None
+        self._base = np.zeros(len(kept))
+        # Free variables that improve the objective without touching the constraints, or zeros.
+        self._loose = np.zeros(self.layout.free_count)
+        if is_free.any():
+            self._eliminate(data, matrix, costs, is_free)
+        self._scale(data)
+
+    def _place(
+        self, data: ProblemData, matrix: sp.csr_array, costs: np.ndarray, in_cone: np.ndarray
+    ) -> None:
+        layout = self.layout
+        cell, row, column = layout.locate(data)
+        self.objective = np.zeros(layout.size)
+        for first, second in ((row, column), (column, row)):
+            places = layout.index(cell[in_cone], first[in_cone], second[in_cone])
+            self.objective[places] = costs[in_cone]
+        used = in_cone & (np.bincount(matrix.indices, minlength=len(in_cone)) > 0)
+        matrix = matrix if used.all() else matrix[:, used]
         matrix.sort_indices()
-        self.matrix, self._transpose = matrix, matrix.T
-        self.cell, self.row, self.column = cell[used], row[used], column[used]
-        self._upper, self._lower = upper[used], lower[used]
-        #: With these weights a position and its mirror image together give the entry once.
-        self.halves = np.where(self.row == self.column, 0.5, 1.0)
+        factors = {int(layout.first_cell[k]): self._scaled(f) for k, f in data.factors.items()}
+        factors = {cell: terms for cell, terms in factors.items() if len(terms.owners)}
+        self.operator = Operator(layout, matrix, (cell[used], row[used], column[used]), factors)
 
     def _scaled(self, factors: Factors) -> Factors:
         number = np.full(self._count, -1)
         number[self._kept] = np.arange(len(self._kept))
         owners = number[factors.owners]
         terms = np.argsort(owners, kind="stable")[np.count_nonzero(owners < 0) :]
-        return replace(
-            factors,
-            vectors=np.ascontiguousarray(factors.vectors[:, terms], dtype=float),
-            weights=factors.weights[terms] / self._norms[owners[terms]],
-            owners=owners[terms],
+        return Factors(
+            np.ascontiguousarray(factors.vectors[:, terms], dtype=float),
+            factors.weights[terms] / self._norms[owners[terms]],
+            owners[terms],
         )
 
-    def _patterns(self) -> dict[Stack, Pattern]:
-        layout, patterns = self.layout, {}
-        counts = np.bincount(self.cell, 2 * self.halves, len(layout.orders))
-        for stack in layout.stacks:
-            cell = int(np.searchsorted(layout.starts, stack.start))
-            sparse = counts[cell] <= _SPARSE_SHARE * stack.order**2
-            if stack.order > SMALL_ORDER and sparse and cell not in self.factors:
-                here = self.cell == cell
-                patterns[stack] = Pattern(stack.order, self.row[here], self.column[here])
-        return patterns
+    def _eliminate(
+        self, data: ProblemData, matrix: sp.csr_array, costs: np.ndarray, is_free: np.ndarray
+    ) -> None:
+        """Move the origin of y to a solution of the free variables' equations."""
+        columns = sp.csc_array(matrix[:, is_free])
+        lengths = sp.linalg.norm(columns, axis=0)
+        self._free_scale = 1 / np.where(lengths > 0, lengths, 1.0)
+        columns, costs = sp.csc_array(columns * self._free_scale), costs[is_free] * self._free_scale
+        at = data.entries[is_free]
+        self._free_places = self.layout.first_free[at.block] + at.row
+        self.free = free_columns(columns)
+        self._base = self.free.multipliers(costs)
+        Combination(self.operator, -self._base).add_to(self.objective)
+        unmet = self._base @ columns - costs
+        if np.linalg.norm(unmet) > _ROUNDING * np.linalg.norm(costs):
+            unmet -= self.free.variables(columns @ unmet)
+            self._loose[self._free_places] = unmet * self._free_scale
+
+    def _scale(self, data: ProblemData) -> None:
+        objective_norm = float(np.sqrt(data.objective**2 @ data.entries.weight))
+        rhs_norm = float(np.linalg.norm(self._whole_rhs))
+        rhs = self.projected(self._whole_rhs)
+        self.units = Units(
+            max(float(np.linalg.norm(rhs)), _LEAST_SHARE * rhs_norm) or 1.0,
+            max(float(np.linalg.norm(self.objective)), _LEAST_SHARE * objective_norm) or 1.0,
+            data.sign,
+            data.offset - data.sign * float(self._whole_rhs @ self._base),
+            objective_norm,
+            rhs_norm,
+        )
+        self.rhs = rhs / self.units.of_x
+        self.objective /= self.units.of_z
+
+    def projected(self, vector: np.ndarray) -> np.ndarray:
+        """Return the part of a vector of length m that no free variable can make up."""
+        return self.free.project(vector) if self.free else vector
 
     def apply(self, flat: np.ndarray) -> np.ndarray:
         """Return A(X) for the symmetric part X of ``flat``."""
-        values = self.matrix @ ((flat[self._upper] + flat[self._lower]) * self.halves)
-        for cell, factors in self.factors.items():
-            images = product(self.layout.cell(flat, cell), factors.vectors)
-            forms = np.einsum("ir,ir->r", factors.vectors, images)
-            values += np.bincount(factors.owners, factors.weights * forms, len(values))
-        return values
+        return self.projected(self.operator.apply(flat))
 
-    def combine(self, y: np.ndarray, shift: float = 0.0) -> np.ndarray:
+    def combine(self, y: np.ndarray, shift: float = 0.0) -> Combination:
         """Return A*(y) + shift I."""
-        flat = np.zeros(self.layout.size)
-        flat[self._upper] = flat[self._lower] = self._transpose @ y
-        for cell, factors in self.factors.items():
-            weighted = factors.vectors * (factors.weights * y[factors.owners])
-            total = product(weighted, factors.vectors.T)
-            blend_triangles(total[None], 0.5, 0.5)
-            self.layout.cell(flat, cell)[:] += total
-        if shift:
-            flat[self.layout.diagonal] += shift
-        return flat
+        return Combination(self.operator, y, shift)
 
     def slack(self, y: np.ndarray, shift: float) -> np.ndarray:
         """Return C - A*(y) + shift I."""
-        flat = self.combine(-y, shift)
-        flat += self.objective
-        return flat
+        return self.combine(-y, shift).add_to(self.objective.copy())
 
-    def times(self, left: np.ndarray, right: np.ndarray) -> np.ndarray:
-        """Return the product of two flat vectors, cell by cell."""
-        out = np.empty(self.layout.size)
-        for stack in self.layout.stacks:
-            product(stack.of(left), stack.of(right), stack.of(out))
-        return out
-
-    def sandwich(self, left: np.ndarray, middle: np.ndarray, right: np.ndarray) -> np.ndarray:
-        """Return the symmetric part of a product whose ``middle`` came from `combine`."""
-        out = np.empty(self.layout.size)
-        for stack in self.layout.stacks:
-            if pattern := self.patterns.get(stack):
-                inner = (pattern.compress(stack.of(middle)[0]) @ stack.of(right)[0])[None]
-            else:
-                inner = product(stack.of(middle), stack.of(right))
-            blend_triangles(product(stack.of(left), inner, stack.of(out)), 0.5, 0.5)
-        return out
-
-    def multipliers(self, y: np.ndarray) -> np.ndarray:
-        """Return the problem's y for the model's."""
+    def multipliers(self, y: np.ndarray, constant: float = 1.0) -> np.ndarray:
+        """Return the problem's y for the model's; ``constant`` is 0 for a ray."""
         multipliers = np.zeros(self._count)
-        multipliers[self._kept] = y / self._norms * (-self.units.sign * self.units.of_z)
-        return multipliers
+        multipliers[self._kept] = (y * self.units.of_z + constant * self._base) / self._norms
+        return -self.units.sign * multipliers
 
     def scaled_multipliers(self, multipliers: np.ndarray) -> np.ndarray:
         """Undo `multipliers`."""
-        return multipliers[self._kept] * self._norms / (-self.units.sign * self.units.of_z)
+        y = -self.units.sign * multipliers[self._kept] * self._norms - self._base
+        return self.projected(y) / self.units.of_z
+
+    def blocks(self, x: np.ndarray, constant: float = 1.0) -> list[np.ndarray]:
+        """Return the problem's X for the model's; ``constant`` is 0 for a ray."""
+        x, free = x * self.units.of_x, np.zeros(self.layout.free_count)
+        if self.free:
+            rest = constant * self._whole_rhs - self.operator.apply(x)
+            free[self._free_places] = self.free.variables(rest) * self._free_scale
+        return self.layout.split(x, free)
 
     def point(self, x: np.ndarray, y: np.ndarray, ray: Ray | None = None) -> Point:
         """Return the problem's point, or the ray along one half of it, scaled to gain 1."""
-        units = self.units
-        if ray is Ray.PRIMAL:
-            x, y = x / abs(self.objective @ x * units.of_x * units.of_z), 0 * y
-        elif ray is Ray.DUAL:
-            x, y = np.zeros(self.layout.size), y / abs(self.rhs @ y * units.of_x * units.of_z)
-        return Point(self.layout.split(x * units.of_x), self.multipliers(y), ray)
+        if ray is None:
+            return Point(self.blocks(x), self.multipliers(y))
+        gain = self.objective @ x if ray is Ray.PRIMAL else self.rhs @ y
+        scale = 1 / abs(gain * self.units.of_x * self.units.of_z)
+        x, y = (x * scale, 0 * y) if ray is Ray.PRIMAL else (np.zeros(len(x)), y * scale)
+        return Point(self.blocks(x, 0.0), self.multipliers(y, 0.0), ray)
 
-    def gram(self) -> sp.csr_array:
-        """Return the inner products of the constraints' explicit parts."""
-        return sp.csr_array((self.matrix * (2 * self.halves)) @ self._transpose)
-
-
-def _positions(data: ProblemData, layout: Layout) -> tuple[np.ndarray, ...]:
-    """Return, for each position in a cell: the problem's entry, its sign, the cell, row, column."""
-    entries = data.entries
-    is_matrix = np.array([block.is_matrix for block in data.blocks], dtype=bool)[entries.block]
-    cell = layout.first_cell[entries.block] + np.where(is_matrix, 0, entries.row)
-    row, column = entries.row * is_matrix, entries.column * is_matrix
-    for k, plan in layout.eliminations.items():
-        span = data.spans[k]
-        row[span], column[span] = plan.place[row[span]], plan.place[column[span]]
-    free_sizes = np.array([b.size * (b.kind == Kind.FREE) for b in data.blocks], dtype=np.int64)
-    (free,) = np.nonzero(free_sizes[entries.block])
-    source = np.concatenate([np.arange(len(entries)), free])
-    signs = np.repeat([1.0, -1.0], [len(entries), len(free)])
-    cell = np.concatenate([cell, cell[free] + free_sizes[entries.block[free]]])
-    return source, signs, cell, row[source], column[source]
+    def loose_ray(self) -> Point | None:
+        """Return the ray of free variables whose equations no y meets."""
+        size = np.linalg.norm(self._loose)
+        if not self.free or size == 0:
+            return None
+        blocks = self.layout.split(np.zeros(self.layout.size), self._loose / size)
+        return Point(blocks, np.zeros(self._count), Ray.PRIMAL)

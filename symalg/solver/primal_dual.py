@@ -10,7 +10,8 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from symalg.problems.solution import Ray, Residuals
+from symalg.problems.solution import Ray
+from symalg.solver.constraints import Combination
 from symalg.solver.factors import Factored, factor
 from symalg.solver.feasibility import Projection, cheap_projection
 from symalg.solver.model import Model
@@ -57,9 +58,7 @@ class _State:
         model, x, y, shift = self.model, self.x.flat, self.dual.y, self.dual.shift
         primal, dual = float(model.objective @ x), float(model.rhs @ y)
         product = primal - dual + float(self.residual @ y)
-        errors = model.units.errors(
-            Residuals(primal, dual, self.infeasibility, shift, product, 1, 1)
-        )
+        errors = model.units.errors(primal, dual, self.infeasibility, shift, product)
         candidates = [Candidate(errors.worst, partial(model.point, x, y))]
         if primal < 0 and shift:
             error = float(np.linalg.norm(model.rhs - self.residual)) / -primal
@@ -83,7 +82,7 @@ class _Direction:
     x: np.ndarray
     y: np.ndarray
     shift: float
-    z: np.ndarray
+    z: Combination
 
 
 class _Newton:
@@ -92,11 +91,11 @@ class _Newton:
     def __init__(self, state: _State, schur: Schur, method: str) -> None:
         model = self._model = state.model
         self.scaling = _SCALINGS[method](model, state.dual.z, state.x)
-        self._system = schur.factor(self.scaling)
+        self._solve = schur.factor(self.scaling)
 
     @cached_property
     def _shift_image(self) -> np.ndarray:
-        return self._model.apply(self._model.times(self.scaling.left, self.scaling.right))
+        return self._model.apply(self._model.layout.times(self.scaling.left, self.scaling.right))
 
     def direction(
         self, base: np.ndarray, residual: np.ndarray, shift: float, goal: float
@@ -106,12 +105,12 @@ class _Newton:
         rhs = residual - model.apply(base)
         if shift:
             rhs += shift * self._shift_image
-        y = self._system.solve(rhs)
+        y = self._solve(rhs)
         z = model.combine(-y, shift)
         base -= self.scaling.apply(z)
         error = residual - model.apply(base)
         if np.linalg.norm(error) > goal:
-            refine(y, base, error, self._operator, self._system.solve, goal)
+            refine(y, base, error, self._operator, self._solve, goal)
             z = model.combine(-y, shift)
         return _Direction(base, y, shift, z)
 
@@ -161,10 +160,7 @@ def _iterate(
     z = dual.z
     goal = max(
         P("G1", 0.1) * state.infeasibility,
-        P("G2", 1e-2)
-        * tolerance
-        / max(1, np.linalg.norm(dual.y))
-        * min(1, max(abs(model.rhs @ dual.y), 1e-3)),
+        model.units.negligible_residual(tolerance, model.rhs @ dual.y, dual.y),
     )
 
     # Predict how far μ can fall.
@@ -173,7 +169,7 @@ def _iterate(
     reached = (
         state.mu * model.layout.degree
         + primal_step * (guess.x @ z.flat)
-        + dual_step * (x.flat @ guess.z + primal_step * (guess.x @ guess.z))
+        + dual_step * (x.flat @ guess.z.flat + primal_step * (guess.x @ guess.z.flat))
     ) / model.layout.degree
     shorter = min(primal_step, dual_step)
     centring = min(1.0, max(reached / state.mu, 1e-4)) ** max(P("E0", 1.0), P("E1", 3) * shorter**2)
@@ -192,7 +188,7 @@ def _iterate(
         goal,
     )
     if projection:
-        base += projection.correction(state.residual - model.apply(move.x))
+        projection.correct(move.x, state.residual)
 
     fraction = P("F0", 0.9) + P("F1", 0.09) * shorter
     primal_step = fraction * x.step(move.x, 1 / fraction, 0.005)

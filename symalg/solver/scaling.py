@@ -4,6 +4,7 @@ import numpy as np
 import scipy.linalg
 
 from symalg.solver.blas import blend_triangles, product
+from symalg.solver.constraints import Combination
 from symalg.solver.factors import Factored
 from symalg.solver.layout import SMALL_ORDER
 from symalg.solver.model import Model
@@ -20,9 +21,9 @@ class Scaling:
         """Return F and λ with U = FᵀF and T = Fᵀ diag(λ) F on a stack; None stands for ones."""
         return self.z.parts[number].inverse_root, None
 
-    def apply(self, combination: np.ndarray) -> np.ndarray:
+    def apply(self, combination: Combination) -> np.ndarray:
         """Return sym(T ΔZ U)."""
-        return self.model.sandwich(self.left, combination, self.right)
+        return combination.between(self.left, self.right)
 
 
 class HKM(Scaling):
@@ -37,9 +38,9 @@ class HKM(Scaling):
         values, vectors = _spectrum(z.root, self.x.parts[number].root)
         return product(vectors.mT, z.inverse_root), values
 
-    def second_order(self, dx: np.ndarray, dz: np.ndarray) -> np.ndarray:
+    def second_order(self, dx: np.ndarray, dz: Combination) -> np.ndarray:
         """Return Mehrotra's correction of ΔX for the predicted step."""
-        return self.model.sandwich(dx, dz, self.right)
+        return dz.between(dx, self.right)
 
 
 class NT(Scaling):
@@ -63,9 +64,9 @@ class NT(Scaling):
     def frame(self, number: int) -> tuple[np.ndarray, np.ndarray | None]:
         return self._frames[number][0], None
 
-    def second_order(self, dx: np.ndarray, dz: np.ndarray) -> np.ndarray:
+    def second_order(self, dx: np.ndarray, dz: Combination) -> np.ndarray:
         """Return Mehrotra's correction of ΔX for the predicted step."""
-        out = self.model.times(dx, dz)
+        out = self.model.layout.times(dx, dz.flat)
         for stack, (frame, dual, diagonal) in zip(
             self.model.layout.stacks, self._frames, strict=True
         ):

@@ -9,9 +9,11 @@ from symalg.problems.data import Factors
 from symalg.runtime.memory import require_memory
 from symalg.solver.blas import product
 from symalg.solver.formulas import KAPPA, add_rows, cut_pieces
+from symalg.solver.constraints import Operator
+from symalg.solver.free import Solve
 from symalg.solver.model import Model
 from symalg.solver.scaling import Scaling
-from symalg.solver.systems import DenseSystem, SparseSystem, System, sparse_is_faster
+from symalg.solver.systems import choose_system, sparse_is_faster
 
 # The most numbers in a temporary array of the low-rank formula.
 _CHUNK = 4_000_000
@@ -25,22 +27,25 @@ class Schur:
     """
 
     def __init__(self, model: Model) -> None:
-        self.model = model
-        incidence = _incidence(model)
-        full = _full_cells(model, incidence)
-        pattern = _sparse_pattern(model, incidence, full)
-        self.system: System
-        if pattern is None:
-            self.system = DenseSystem(len(model.rhs))
-        else:
-            self.system = SparseSystem(pattern, int(_packed_sizes(model)[full].sum()))
-        self._full = _FullCells(model, full)
-        self.pieces = cut_pieces(model, ~full)
+        operator = self._operator = model.operator
+        self._free = model.free if model.free and model.free.columns.nnz else None
+        incidence = _incidence(operator)
+        full = _full_cells(operator, incidence)
+        self.system = choose_system(
+            operator.count,
+            _sparse_pattern(operator, incidence, full),
+            int(_packed_sizes(operator)[full].sum()),
+            self._free and self._free.columns,
+        )
+        self._full = _FullCells(operator, full)
+        self.pieces = cut_pieces(operator, ~full)
 
-    def factor(self, scaling: Scaling, diagonal: float = 0.0) -> System:
-        """Return the factored M + ``diagonal`` I, which is valid until the next call."""
+    def factor(self, scaling: Scaling, diagonal: float = 0.0) -> Solve:
+        """Return a solver for M + ``diagonal`` I, which is valid until the next call."""
         self.system.factor(partial(self.assemble, scaling), diagonal)
-        return self.system
+        if self._free:
+            return self._free.restricted(self.system.solve, self._weighted)
+        return self.system.solve
 
     def assemble(self, scaling: Scaling) -> None:
         """Put the upper triangle of M into the system."""
@@ -48,14 +53,17 @@ class Schur:
         system.reset(self._full.scaled(scaling))
         work = np.empty((3, int(pieces.order[pieces.formula < 3].max(initial=0)) ** 2))
         add_rows(pieces, scaling.left, scaling.right, *system.storage, work)
-        for cell, factors in self.model.factors.items():
+        for cell, factors in self._operator.factors.items():
             self._add_low_rank(cell, factors, scaling)
+        if self._free:
+            self._weighted = self._free.weighted(system.diagonal())
+            system.add_square(self._weighted)
 
     def _add_low_rank(self, cell: int, factors: Factors, scaling: Scaling) -> None:
         """Add Σ w_r w_s (v_rᵀ T v_s)(v_rᵀ U v_s), and the products with the explicit entries."""
-        model, vectors = self.model, factors.vectors
-        left = product(model.layout.cell(scaling.left, cell), vectors) * factors.weights
-        right = product(model.layout.cell(scaling.right, cell), vectors)
+        operator, vectors = self._operator, factors.vectors
+        left = product(operator.layout.cell(scaling.left, cell), vectors) * factors.weights
+        right = product(operator.layout.cell(scaling.right, cell), vectors)
         owners, firsts = np.unique(factors.owners, return_index=True)
         terms = product(vectors.T, left)
         terms *= product(vectors.T, right)
@@ -64,13 +72,13 @@ class Schur:
             terms = np.add.reduceat(np.add.reduceat(terms, firsts, axis=0), firsts, axis=1)
         self.system.add(owners, owners, terms)
 
-        (here,) = np.nonzero(model.cell == cell)
+        (here,) = np.nonzero(operator.cell == cell)
         if not len(here):
             return
-        explicit = model.matrix[:, here] * model.halves[here]
+        explicit = operator.matrix[:, here] * operator.halves[here]
         explicit = sp.csr_array(explicit)
         (others,) = np.nonzero(np.diff(explicit.indptr))
-        explicit, row, column = explicit[others], model.row[here], model.column[here]
+        explicit, row, column = explicit[others], operator.row[here], operator.column[here]
         mixed = np.empty((len(others), left.shape[1]))
         width = max(1, _CHUNK // len(here))
         for start in range(0, left.shape[1], width):
@@ -85,26 +93,26 @@ class Schur:
 class _FullCells:
     """The cells whose constraints are held as dense arrays (cell, row, column, constraint)."""
 
-    def __init__(self, model: Model, full: np.ndarray) -> None:
-        layout, count = model.layout, len(model.rhs)
+    def __init__(self, operator: Operator, full: np.ndarray) -> None:
+        layout, count = operator.layout, operator.count
         sizes = layout.orders**2 * full
         require_memory(20 * int(sizes.sum()) * count, "the dense constraints")
         starts = np.cumsum(sizes) - sizes
         values = np.zeros((sizes.sum(), count))
-        (used,) = np.nonzero(full[model.cell])
-        cell, row, column = model.cell[used], model.row[used], model.column[used]
-        entries = model.matrix[:, used].T.toarray(order="C")
+        (used,) = np.nonzero(full[operator.cell])
+        cell, row, column = operator.cell[used], operator.row[used], operator.column[used]
+        entries = operator.matrix[:, used].T.toarray(order="C")
         values[starts[cell] + row * layout.orders[cell] + column] = entries
         values[starts[cell] + column * layout.orders[cell] + row] = entries
 
         self._groups = []
         for number, stack in enumerate(layout.stacks):
-            first = np.searchsorted(layout.starts, stack.start)
+            first = stack.cell
             (members,) = np.nonzero(full[first : first + stack.count])
             if len(members):
                 part = values[starts[first] : starts[first] + len(members) * stack.order**2]
                 self._groups.append((number, members, part.reshape(len(members), stack.order, -1)))
-        self._scaled = np.empty((_packed_sizes(model)[full].sum(), count))
+        self._scaled = np.empty((_packed_sizes(operator)[full].sum(), count))
 
     def scaled(self, scaling: Scaling) -> np.ndarray:
         """Return P with these cells' share of M equal to PᵀP: the packed, weighted F A_i Fᵀ."""
@@ -124,43 +132,44 @@ class _FullCells:
         return self._scaled
 
 
-def _packed_sizes(model: Model) -> np.ndarray:
-    return model.layout.orders * (model.layout.orders + 1) // 2
+def _packed_sizes(operator: Operator) -> np.ndarray:
+    return operator.layout.orders * (operator.layout.orders + 1) // 2
 
 
-def _incidence(model: Model) -> sp.csr_array:
+def _incidence(operator: Operator) -> sp.csr_array:
     """Return the number of explicit entries of each constraint in each cell."""
-    matrix = model.matrix
+    matrix = operator.matrix
     ones = np.ones(matrix.nnz)
-    shape = (matrix.shape[0], len(model.layout.orders))
-    counts = sp.csr_array((ones, model.cell[matrix.indices], matrix.indptr.copy()), shape=shape)
+    shape = (matrix.shape[0], len(operator.layout.orders))
+    counts = sp.csr_array((ones, operator.cell[matrix.indices], matrix.indptr.copy()), shape=shape)
     counts.sum_duplicates()
     return counts
 
 
-def _full_cells(model: Model, incidence: sp.csr_array) -> np.ndarray:
+def _full_cells(operator: Operator, incidence: sp.csr_array) -> np.ndarray:
     """Tell for which cells the dense route costs less than F1, which bounds F*."""
-    count, orders = len(model.rhs), model.layout.orders.astype(float)
+    count, orders = operator.count, operator.layout.orders.astype(float)
     pieces = np.bincount(incidence.indices, minlength=len(orders))
     entries = np.bincount(incidence.indices, incidence.data, len(orders))
     sparse = KAPPA * entries * (pieces / 2 + np.minimum(orders, entries / 2) / 2 + 5)
-    dense = count * (count * _packed_sizes(model) / 2 + 3 * orders**3 + 2 * KAPPA * orders**2)
+    dense = count * (count * _packed_sizes(operator) / 2 + 3 * orders**3 + 2 * KAPPA * orders**2)
     return dense < sparse
 
 
-def _sparse_pattern(model: Model, incidence: sp.csr_array, full: np.ndarray) -> sp.csr_array | None:
-    """Return the upper triangle's pattern, without the full cells, if M is better kept sparse."""
-    count = len(model.rhs)
-    if not sparse_is_faster(count, count, _packed_sizes(model)[full].sum()):
+def _sparse_pattern(
+    operator: Operator, incidence: sp.csr_array, full: np.ndarray
+) -> sp.csr_array | None:
+    """Return the upper triangle's pattern, without the full cells, if M may be better kept sparse."""
+    count = operator.count
+    if not sparse_is_faster(count, count, _packed_sizes(operator)[full].sum()):
         return None
     touched = sp.csr_array(incidence[:, ~full], dtype=bool)
-    for cell, factors in model.factors.items():
+    for cell, factors in operator.factors.items():
         owned = np.bincount(factors.owners, minlength=count) > 0
         owned |= incidence[:, [cell]].toarray()[:, 0] > 0
         touched = sp.hstack([touched, sp.csr_array(owned[:, None])], format="csr")
     sizes = np.bincount(touched.indices, minlength=1).astype(float)
-    if not sparse_is_faster(count, sizes.max() ** 2 / 2, 0):
+    if not (sparse_is_faster(count, sizes.max() ** 2 / 2, 0) or 3 * (sizes @ sizes) < count**2):
         return None
     require_memory(12 * min(sizes @ sizes, count**2), "the pattern of the Schur matrix")
-    pattern = sp.triu(touched @ touched.T + sp.eye_array(count, dtype=bool), format="csr")
-    return pattern if SparseSystem.pays(pattern) else None
+    return sp.triu(touched @ touched.T + sp.eye_array(count, dtype=bool), format="csr")

@@ -1,36 +1,14 @@
-"""Arithmetic with the slack of a large cell whose data is sparse.
+"""The Cholesky factor and the inverse of a large sparse cell.
 
 The kernels take the sparse columns of a Cholesky factor: ``starts`` and ``rows`` as in
 `Elimination`, the ``values`` there, and the ``pivots`` on the diagonal.
 """
 
 import math
-from collections.abc import Callable
 
 import numpy as np
-import scipy.sparse as sp
 
 from symalg.runtime.compiled import kernel
-
-
-class Pattern:
-    """The positions of a cell at which a combination of the constraints and I can be nonzero."""
-
-    def __init__(self, order: int, rows: np.ndarray, columns: np.ndarray) -> None:
-        diagonal = np.arange(order) * (order + 1)
-        both = [rows * order + columns, columns * order + rows, diagonal]
-        self._places = np.unique(np.concatenate(both))
-        self._columns = self._places % order
-        self._starts = np.searchsorted(self._places, np.arange(order + 1) * order)
-
-    def compress(self, matrix: np.ndarray) -> sp.csr_array:
-        """Return the sparse form of a dense matrix with this pattern."""
-        values = matrix.ravel()[self._places]
-        return sp.csr_array((values, self._columns, self._starts), shape=matrix.shape)
-
-    def multiplier(self, matrix: np.ndarray) -> Callable[[np.ndarray], np.ndarray]:
-        """Return the product with a dense matrix of this pattern, as a function."""
-        return self.compress(matrix).dot
 
 
 @kernel

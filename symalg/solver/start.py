@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from symalg.errors import InputError
-from symalg.problems.cone import Kind
 from symalg.solver.factors import Factored, factor
 from symalg.solver.feasibility import Projection
 from symalg.solver.model import Model
@@ -40,7 +39,7 @@ def dual_start(model: Model, projection: Projection | None, size: float) -> Dual
         point = dual_point(model, np.zeros(len(model.rhs)), size)
     else:
         point = dual_point(model, -size * multipliers, 0.0)
-    assert point, "C has norm 1, or √2 with its free variables split"
+    assert point, "C has norm 1"
     return point
 
 
@@ -63,9 +62,11 @@ def as_iterate(model: Model, x: np.ndarray | None, y: np.ndarray, shift: float) 
     """Return an iterate in the problem's terms."""
     layout, units = model.layout, model.units
     return Iterate(
-        None if x is None else Deferred(lambda: layout.split(x * units.of_x)),
+        None if x is None else Deferred(lambda: model.blocks(x)),
         model.multipliers(y),
-        Deferred(lambda: layout.split(model.slack(y, shift) * units.of_z, free_weight=0.5)),
+        Deferred(
+            lambda: layout.split(model.slack(y, shift) * units.of_z, np.zeros(layout.free_count))
+        ),
     )
 
 
@@ -81,19 +82,11 @@ def resume(model: Model, start: Iterate) -> tuple[Factored | None, DualPoint | N
 
     y = model.scaled_multipliers(np.asarray(start.y, dtype=float))
     slack = model.slack(y, 0.0)
-    excess = layout.join(start.Z, np.nan)[layout.diagonal] / units.of_z - slack[layout.diagonal]
-    free = np.isnan(excess)
-    shift = 0.0 if free.all() else float(np.median(excess[~free]))
-    if shift <= 4 * np.finfo(float).eps * abs(slack).max():
-        shift = 0.0
-    if any(block.kind == Kind.FREE for block in layout.blocks):
-        shift = max(shift, 1.1 * abs(slack[layout.diagonal[free]]).max(initial=0))
-    dual, x = dual_point(model, y, shift), None
-    if dual and start.X is not None:
-        flat = layout.join(start.X, 0.0) / units.of_x
-        # The halves of a free variable are put on the central path.
-        flat[layout.diagonal[free]] += flat @ dual.z.flat / layout.degree / (shift or 1.0)
-        x = factor(model, flat, is_slack=False)
+    shift = float(np.median((layout.join(start.Z) / units.of_z - slack)[layout.diagonal]))
+    rounding = 4 * np.finfo(float).eps * abs(slack).max()
+    dual, x = dual_point(model, y, shift if shift > rounding else 0.0), None
+    if start.X is not None:
+        x = factor(model, layout.join(start.X) / units.of_x, is_slack=False)
     if dual is None or (x is None and start.X is not None):
         log.warning("the starting point is not interior, and is not used")
         return None, None

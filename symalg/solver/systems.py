@@ -10,6 +10,7 @@ from scipy.linalg import blas, lapack
 
 from symalg.runtime.memory import require_memory
 from symalg.solver.elimination import analyse
+from symalg.solver.supernodal import Multifrontal, plan_fronts
 
 # Shares of the diagonal added to it until the factorisation goes through. Refinement against the
 # true operator takes the error out again.
@@ -48,11 +49,19 @@ class System(ABC):
         """Add the part of a submatrix that lies in the upper triangle; the indices are sorted."""
 
     @abstractmethod
+    def add_square(self, columns: sp.csc_array) -> None:
+        """Add ``columns @ columns.T``, once after each `reset`."""
+
+    @abstractmethod
+    def diagonal(self) -> np.ndarray:
+        """Return the diagonal."""
+
+    @abstractmethod
     def _factor(self, share: float, diagonal: float) -> bool: ...
 
     @abstractmethod
     def solve(self, rhs: np.ndarray) -> np.ndarray:
-        """Solve with the last factorisation."""
+        """Solve with the last factorisation, for a vector or the columns of a matrix."""
 
 
 class DenseSystem(System):
@@ -76,6 +85,16 @@ class DenseSystem(System):
         else:
             self.matrix[np.ix_(rows, columns)] += values
 
+    def add_square(self, columns: sp.csc_array) -> None:
+        if 20 * columns.nnz > columns.shape[0] * columns.shape[1]:
+            blas.dsyrk(1.0, columns.toarray(), 1.0, self.matrix.T, lower=True, overwrite_c=True)
+        else:
+            square = (columns @ columns.T).tocoo()
+            self.matrix[square.coords] += square.data
+
+    def diagonal(self) -> np.ndarray:
+        return self.matrix.diagonal()
+
     def _factor(self, share: float, diagonal: float) -> bool:
         pivots = np.einsum("ii->i", self.matrix)
         pivots += _increase(pivots, share) + diagonal
@@ -85,52 +104,75 @@ class DenseSystem(System):
     def solve(self, rhs: np.ndarray) -> np.ndarray:
         if not len(rhs):
             return rhs.copy()
+        if rhs.ndim == 2:
+            return lapack.dpotrs(self.matrix.T, rhs, lower=True)[0]
         half = blas.dtrsv(self.matrix.T, rhs, lower=True)
         return blas.dtrsv(self.matrix.T, half, lower=True, trans=True, overwrite_x=True)
 
 
 class SparseSystem(System):
-    """A sparse matrix S plus PᵀP for a few dense rows P, factored by QDLDL.
+    """A sparse matrix S plus PᵀP, factored by QDLDL. P has ``border`` dense rows, and sparse ones.
 
-    The dense rows would fill S, so they border it: [[S, Pᵀ], [P, -I]] is quasi-definite.
+    PᵀP would fill S, so P borders it: [[S, Pᵀ], [P, -I]] is quasi-definite.
     """
 
-    def __init__(self, pattern: sp.csr_array, border: int) -> None:
+    def __init__(self, pattern: sp.csr_array, border: int, columns: sp.csc_array | None) -> None:
         pattern.sort_indices()
-        self._order, count = pattern.shape[0], pattern.nnz
-        require_memory(80 * (count + border * self._order), "the sparse Schur matrix")
-        starts, columns = pattern.indptr.astype(np.int64), pattern.indices.astype(np.int32)
-        self._values = np.zeros(count + border * (self._order + 1))
-        self._values[count + border * self._order :] = -1
-        self.storage = self._values[:count], starts, columns
-        self._border = self._values[count : count + border * self._order].reshape(-1, self._order)
+        order = self._order = pattern.shape[0]
+        columns = sp.csc_array((order, 0)) if columns is None else columns
+        extra = self._extra = border + columns.shape[1]
+        ends = np.cumsum([pattern.nnz, border * order, columns.nnz, extra])
+        require_memory(80 * ends[-1], "the sparse Schur matrix")
+        self._values = np.full(ends[-1], -1.0)
+        stored, dense, sparse, _ = np.split(self._values, ends[:-1])
+        self.storage = stored, pattern.indptr.astype(np.int64), pattern.indices.astype(np.int32)
+        self._border, self._sparse, self._sparse_rows = (
+            dense.reshape(-1, order),
+            sparse,
+            columns.indices,
+        )
 
         # The library wants columns: its entry k is our entry `_source[k]`.
-        numbers = np.arange(1, len(self._values) + 1)
-        whole: Any = sp.csr_array((numbers[:count], pattern.indices, pattern.indptr), pattern.shape)
-        if border:
-            side = numbers[count:-border].reshape(border, -1).T
-            corner = sp.diags_array(numbers[-border:], dtype=numbers.dtype)
-            whole = sp.block_array([[whole, sp.csr_array(side)], [None, corner]])
+        numbers = np.split(np.arange(1, ends[-1] + 1), ends[:-1])
+        whole: Any = sp.csr_array((numbers[0], pattern.indices, pattern.indptr), pattern.shape)
+        if extra:
+            side = sp.hstack(
+                [
+                    sp.csc_array(numbers[1].reshape(-1, order).T),
+                    sp.csc_array((numbers[2], columns.indices, columns.indptr), columns.shape),
+                ]
+            )
+            whole = sp.block_array([[whole, side], [None, sp.diags_array(numbers[3], dtype=int)]])
         whole = sp.csc_array(whole)
         self._source = whole.data - 1
         self._upper = sp.csc_array((np.zeros(whole.nnz), whole.indices, whole.indptr), whole.shape)
         self._solver: Any = None
 
     @staticmethod
-    def pays(pattern: sp.csr_array) -> bool:
+    def pays(pattern: sp.csr_array, columns: sp.csc_array | None) -> bool:
         """Tell whether the factor of a matrix with this upper triangle stays sparse enough."""
         order = pattern.shape[0]
         if order > _NEVER_DENSE:
             return True
         if not sparse_is_faster(order, pattern.nnz, 0):
             return False
-        counts = analyse(order, *pattern.nonzero())[2].astype(float)
+        if columns is not None:
+            pattern = sp.hstack([pattern, columns])
+        counts = analyse(pattern.shape[1], *pattern.nonzero())[2].astype(float)
         return bool(_SPARSE_SLOWDOWN * (counts @ (counts + 30)) < order**3 / 3)
 
     def reset(self, rows: np.ndarray) -> None:
         self.storage[0][:] = 0
         self._border[:] = rows
+        self._sparse[:] = 0
+
+    def add_square(self, columns: sp.csc_array) -> None:
+        self._sparse[:] = columns.data
+
+    def diagonal(self) -> np.ndarray:
+        stored, starts, _ = self.storage
+        squares = np.bincount(self._sparse_rows, self._sparse**2, self._order)
+        return stored[starts[:-1]] + np.einsum("ki,ki->i", self._border, self._border) + squares
 
     def add(self, rows: np.ndarray, columns: np.ndarray, values: np.ndarray) -> None:
         stored, starts, known = self.storage
@@ -144,7 +186,7 @@ class SparseSystem(System):
 
         stored, starts, _ = self.storage
         pivots = stored[starts[:-1]]
-        whole = pivots + np.einsum("ki,ki->i", self._border, self._border)
+        whole = self.diagonal()
         # Without pivoting, a row that only the border holds up needs a pivot of its own.
         least = _REGULARISATIONS[4] * (whole - pivots)
         stored[starts[:-1]] = np.maximum(pivots, least) + _increase(whole, share) + diagonal
@@ -162,8 +204,48 @@ class SparseSystem(System):
         return bool(0 < probe @ self.solve(probe) < np.inf)
 
     def solve(self, rhs: np.ndarray) -> np.ndarray:
-        padded = np.concatenate([rhs, np.zeros(len(self._border))])
+        if rhs.ndim == 2:
+            return np.column_stack([self.solve(column) for column in rhs.T])
+        padded = np.concatenate([rhs, np.zeros(self._extra)])
         return self._solver.solve(padded)[: self._order]
+
+
+class FrontalSystem(SparseSystem):
+    """A sparse matrix with wide dense pieces and no border, factored front by front."""
+
+    def __init__(self, pattern: sp.csr_array, plan: Multifrontal) -> None:
+        self._plan = plan
+        starts, columns = pattern.indptr.astype(np.int64), pattern.indices.astype(np.int32)
+        self.storage = np.zeros(pattern.nnz), starts, columns
+
+    def reset(self, rows: np.ndarray) -> None:
+        self.storage[0][:] = 0
+
+    def _factor(self, share: float, diagonal: float) -> bool:
+        stored, starts, _ = self.storage
+        stored[starts[:-1]] += _increase(stored[starts[:-1]], share) + diagonal
+        return self._plan.factor(stored)
+
+    def solve(self, rhs: np.ndarray) -> np.ndarray:
+        return self._plan.solve(rhs)
+
+
+def choose_system(
+    order: int, pattern: sp.csr_array | None, border: int, columns: sp.csc_array | None
+) -> System:
+    """Return the fastest system for an upper triangle (None if full).
+
+    `System.reset` will get ``border`` rows, and `System.add_square` the pattern of ``columns``.
+    """
+    if pattern is None:
+        return DenseSystem(order)
+    if not border and columns is None and (plan := plan_fronts(pattern)):
+        return FrontalSystem(pattern, plan)
+    return (
+        SparseSystem(pattern, border, columns)
+        if SparseSystem.pays(pattern, columns)
+        else DenseSystem(order)
+    )
 
 
 def sparse_is_faster(order: int, entries: float, border: float) -> bool:
