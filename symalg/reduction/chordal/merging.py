@@ -7,7 +7,7 @@ import numpy as np
 from symalg.reduction.chordal.tree import CliqueTree
 
 # Rough seconds on one core; only their ratios matter. For a block of order n:
-_PER_BLOCK, _PER_SQUARE, _PER_CUBE = 2e-5, 3e-7, 8e-10
+_PER_BLOCK, _PER_SQUARE, _PER_CUBE = 2e-5, 1e-7, 1e-10
 # For each pair of constraints that meet in a block, and each operation of a factorisation:
 _PER_PAIR, _PER_SPARSE_OPERATION, _PER_DENSE_OPERATION = 6e-9, 6e-10, 3e-11
 # For a clique whose rows are eliminated by dense arithmetic, and each entry of its front:

@@ -1,0 +1,184 @@
+"""symalg as a CVXPY solver: ``problem.solve(solver=symalg.cvxpy.Solver())``."""
+
+import inspect
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
+from typing import Any
+
+import numpy as np
+
+import symalg
+from symalg.errors import InputError, SymalgError
+from symalg.formats.conic import Cones, state_conic
+from symalg.problems.problem import Problem
+from symalg.problems.solution import Ray, Solution, Status
+
+__all__ = ["Solver"]
+
+log = logging.getLogger(__name__)
+
+
+class MissingExtraError(SymalgError, ImportError):
+    """CVXPY is not installed."""
+
+
+try:
+    from cvxpy import settings
+    from cvxpy.constraints import PSD, SOC
+    from cvxpy.reductions import solution as results
+    from cvxpy.reductions.solvers import utilities
+    from cvxpy.reductions.solvers.conic_solvers.conic_solver import ConicSolver
+except ImportError as error:
+    raise MissingExtraError(
+        "symalg.cvxpy needs CVXPY; install it with: pip install 'symalg[cvxpy]'"
+    ) from error
+
+# CVXPY's users read "optimal_inaccurate" as nearly solved. A worse point is a solver error.
+_NEARLY = 1e-4
+# Variables converge only like the square root of the gap, and CVXPY's users read them to four or
+# five digits. So a model with up to this many rows is first tried at a finer tolerance.
+_FINE_TOLERANCE, _SMALL_MODEL = 1e-9, 10_000
+# CVXPY reads this option itself, and passes it on all the same.
+_CVXPY_OPTIONS = {"use_quad_obj"}
+
+
+class Solver(ConicSolver):
+    """Solves CVXPY models with linear, second-order and semidefinite cones through `symalg.solve`.
+
+    Parameters
+    ----------
+    **options
+        Keywords of `symalg.solve`, such as ``tolerance``, ``method``, ``reduce`` and
+        ``time_limit``. Those given to CVXPY's ``solve`` take precedence; ``method`` can be
+        given only here, since CVXPY has a keyword of that name.
+
+    Examples
+    --------
+    >>> import cvxpy as cp
+    >>> X = cp.Variable((2, 2), PSD=True)
+    >>> model = cp.Problem(cp.Maximize(cp.sum(X)), [cp.trace(X) == 1])
+    >>> print(f"{model.solve(solver=Solver()):.5f}")
+    2.00000
+    """
+
+    # Whole matrices, whose layout is the same in every version of CVXPY; triangles' is not.
+    SUPPORTED_CONSTRAINTS = [*ConicSolver.SUPPORTED_CONSTRAINTS, SOC, PSD]  # noqa: RUF012
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__()
+        self._options = _checked(options)
+
+    def name(self) -> str:
+        return "SYMALG"
+
+    def import_solver(self) -> None:
+        """Do nothing: this module is part of the solver."""
+
+    def cite(self, data: Any) -> str:
+        return f"@misc{{symalg,\n  title = {{symalg, version {symalg.__version__}}}\n}}"
+
+    def solve_via_data(
+        self,
+        data: dict[str, Any],
+        warm_start: bool,
+        verbose: bool,
+        solver_opts: dict[str, Any],
+        solver_cache: Any = None,
+    ) -> tuple[Solution, np.ndarray, np.ndarray]:
+        """Return symalg's solution, with CVXPY's primal and dual vectors."""
+        options = self._options | _checked(solver_opts)
+        dimensions = data[self.DIMS]
+        matrices = [c.args[0] for c in data[settings.PARAM_PROB].constr_map.get(PSD, [])]
+        stacks = [(m.shape[-1], m.size // m.shape[-1] ** 2) for m in matrices]
+        cones = Cones(dimensions.zero, dimensions.nonneg, dimensions.soc, stacks)
+        statement = state_conic(
+            data[settings.C], data[settings.OFFSET], -data[settings.A], data[settings.B], cones
+        )
+        with _logging_to_cvxpy() if verbose else nullcontext():
+            solution = _solve(statement.problem, options, len(data[settings.B]) <= _SMALL_MODEL)
+        return solution, *statement.recover(solution.point)
+
+    def apply(self, problem: Any) -> tuple[dict[str, Any], dict[str, Any]]:
+        """Return CVXPY's conic data, with the objective's constant: the gap is relative to it."""
+        data, inverse_data = super().apply(problem)
+        data[settings.OFFSET] = inverse_data[settings.OFFSET]
+        return data, inverse_data
+
+    def invert(self, solution: Any, inverse_data: Any) -> results.Solution:
+        """Return the result in CVXPY's terms. An infeasible model's duals are its certificate."""
+        found, x, z = solution
+        status = _status(found)
+        statistics = {
+            settings.SOLVE_TIME: found.seconds.get("total"),
+            settings.NUM_ITERS: found.iterations,
+            settings.EXTRA_STATS: found,
+        }
+        constraints = inverse_data[self.EQ_CONSTR] + inverse_data[self.NEQ_CONSTR]
+        duals = utilities.get_dual_values(z, utilities.extract_dual_value, constraints)
+        for constraint in constraints:
+            if isinstance(constraint, PSD):  # CVXPY leaves the dual of a stack of matrices flat.
+                duals[constraint.id] = np.reshape(duals[constraint.id], constraint.shape, order="F")
+        if status in settings.SOLUTION_PRESENT:
+            value = found.dual if found.problem.stated_as_dual else found.primal
+            primals = {inverse_data[self.VAR_ID]: x}
+            return results.Solution(status, value, primals, duals, statistics)
+        failure = results.failure_solution(status, statistics)
+        if status in (settings.INFEASIBLE, settings.INFEASIBLE_INACCURATE):
+            failure.dual_vars = duals
+        return failure
+
+
+def _checked(options: dict[str, Any]) -> dict[str, Any]:
+    parameters = inspect.signature(symalg.solve).parameters
+    known = [name for name, p in parameters.items() if p.kind is p.KEYWORD_ONLY]
+    if unknown := sorted(set(options) - set(known) - _CVXPY_OPTIONS):
+        raise InputError(f"symalg has no option {unknown[0]!r}; it has {', '.join(known)}")
+    return {name: value for name, value in options.items() if name in known}
+
+
+def _solve(problem: Problem, options: dict[str, Any], small: bool) -> Solution:
+    if small and "tolerance" not in options:
+        solution = symalg.solve(problem, tolerance=_FINE_TOLERANCE, **options)
+        settled = solution.status != Status.INACCURATE and not solution.on_face
+        if settled or solution.status == Status.LIMIT:
+            return solution
+    solution = symalg.solve(problem, **options)
+    if solution.on_face and problem.stated_as_dual:
+        # Here Z is the model's own constraints, which have to hold off the face too.
+        return symalg.solve(problem, **options | {"presolve": False})
+    if solution.on_face:
+        log.warning("the model has no interior point; its duals are valid only on a face")
+    return solution
+
+
+def _status(solution: Solution) -> str:
+    ray = solution.point.ray
+    if solution.status == Status.LIMIT and solution.value is not None:
+        return settings.USER_LIMIT
+    if solution.status in (Status.LIMIT, Status.INACCURATE):
+        if solution.errors.worst > _NEARLY:
+            return settings.SOLVER_ERROR
+        if ray is None:
+            return settings.OPTIMAL_INACCURATE
+        infeasible = (ray is Ray.PRIMAL) == solution.problem.stated_as_dual
+        return settings.INFEASIBLE_INACCURATE if infeasible else settings.UNBOUNDED_INACCURATE
+    return {
+        Status.OPTIMAL: settings.OPTIMAL,
+        Status.INFEASIBLE: settings.INFEASIBLE,
+        Status.UNBOUNDED: settings.UNBOUNDED,
+    }[solution.status]
+
+
+@contextmanager
+def _logging_to_cvxpy() -> Iterator[None]:
+    """Send symalg's log, iterations included, where CVXPY sends its own."""
+    root = logging.getLogger("symalg")
+    level, handlers = root.level, root.handlers
+    root.setLevel(logging.DEBUG)
+    root.handlers = [*handlers, *settings.LOGGER.handlers]
+    try:
+        yield
+    finally:
+        root.setLevel(level)
+        root.handlers = handlers
