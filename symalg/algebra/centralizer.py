@@ -23,6 +23,15 @@ class Centralizer(CoherentAlgebra):
     def rows(self, points: np.ndarray) -> np.ndarray:
         return self.orbitals.rows(points)
 
+    def compact_rows(self, points: np.ndarray) -> np.ndarray:
+        return self.orbitals.compact_rows(points)
+
+    def cheapest_second(self) -> np.ndarray:
+        return self.orbitals.nearest
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Centralizer, (self.group,)
+
     def explain_difference(self, entry: Callable[[int, int], Any], pair: tuple[int, int]) -> str:
         for index, image in enumerate(self.group.generators):
             moved = int(image[pair[0]]), int(image[pair[1]])

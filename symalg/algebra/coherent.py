@@ -4,7 +4,7 @@ from abc import abstractmethod
 from collections.abc import Callable
 from fractions import Fraction
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
@@ -13,14 +13,13 @@ from symalg.algebra import kernels, numbers
 from symalg.algebra.base import Algebra
 from symalg.algebra.element import Element
 from symalg.algebra.invariance import read_function, read_matrix
+from symalg.runtime.executors import Task, spread
 from symalg.runtime.memory import require_memory
 from symalg.runtime.threads import in_chunks
 
-Result = TypeVar("Result")
-Pairs = tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]
-
 # The rows that products need are kept if they have at most this many entries.
 _KEPT_ENTRIES = 2**27
+_INVOLUTIONS_TRIED = 32
 
 
 class CoherentAlgebra(Algebra):
@@ -52,6 +51,14 @@ class CoherentAlgebra(Algebra):
     @abstractmethod
     def rows(self, points: np.ndarray) -> np.ndarray:
         """Return the colour of (x, z) for each x in ``points`` and all z. Called from threads."""
+
+    def compact_rows(self, points: np.ndarray) -> np.ndarray:
+        """Return `rows` as uint16, or as uint32 if there are more than 2¹⁶ colours."""
+        return self.rows(points).astype(self._colour_type)
+
+    def cheapest_second(self) -> np.ndarray:
+        """Return for each colour a point that may stand for ``second``, with a row quick to get."""
+        return self.second
 
     def explain_difference(self, entry: Callable[[int, int], Any], pair: tuple[int, int]) -> str:
         """Say why ``entry`` should have the same value at ``pair`` as at its representative."""
@@ -103,81 +110,75 @@ class CoherentAlgebra(Algebra):
         return (both[: len(xs)] + both[len(xs) :]) * self.symmetric.norms
 
     def left_matrix(self, x: np.ndarray) -> np.ndarray:
-        leaders = self.symmetric.leaders
-        partners = self.transposed[leaders]
-        backward = np.where(partners == leaders, -1, partners)
-        return self._multiplication(x, self.transposed, leaders, backward, self.dimension)
+        d, leaders = self.dimension, self.symmetric.leaders
+        rows = self._multiplication(x, self.transposed, (2, d))
+        matrix = np.empty((d, d))
+        matrix[self.transposed[leaders]], matrix[leaders] = rows[:, 1], rows[:, 0]
+        return matrix
 
     def jordan_matrix(self, a: np.ndarray) -> np.ndarray:
         part = self.symmetric
-        every = np.arange(len(part))
-        matrix = self._multiplication(
-            part.coefficients(a), part.incidence.indices, every, every, len(part)
-        )
+        rows = self._multiplication(part.coefficients(a), part.incidence.indices, (1, len(part)))
+        matrix = rows[:, 0]
         matrix *= part.norms[:, None]
         matrix /= part.norms
         return matrix
 
     def structure_constants(self) -> sp.coo_array:
-        d, leaders = self.dimension, self.symmetric.leaders
-        valencies = np.bincount(self.first)
+        d, valencies = self.dimension, np.bincount(self.first)
         most = np.minimum(self.order, valencies[self.first] * valencies.max()).sum()
         require_memory(48 * most, f"the structure constants of an algebra of dimension {d:,}")
-        by_colour = np.argsort(self._bases[0], axis=1).astype(np.uint32)
-        transposed = self.transposed.astype(np.int32)
+        *axes, counts = self._over_classes(_constants, steps=20).T
+        return sp.coo_array((counts.astype(np.int64), tuple(axes)), shape=(d, d, d))
 
-        def count(chunk: slice, pairs: Pairs) -> np.ndarray:
-            out = np.empty((4, len(pairs[1]) * self.order), dtype=np.int32)
-            filled = kernels.count_paths(*pairs, by_colour, np.zeros(d, dtype=np.int32), out)
-            near, far, t, counts = out[:, :filled]
-            k = leaders[chunk].astype(np.int32)[t]
-            # The paths from y to x are those from x to y, walked backwards.
-            paired = transposed[k] != k
-            reverse = (far[paired], transposed[near[paired]], transposed[k[paired]], counts[paired])
-            return np.hstack([(near, transposed[far], k, counts), reverse])
+    def central_involutions(self) -> list[np.ndarray]:
+        """Return how some central basis matrices with the square I permute the basis."""
+        index, transposed = np.arange(self.dimension), self.transposed
+        if self.first.any():  # With several fibres no basis matrix is a permutation.
+            return []
+        thin = (self.squared_norms == self.order) & (transposed == index) & (self.second > 0)
+        # B_k swaps the first point with second[k], so that point's row holds the products B_k B_j.
+        moves = self.rows(self.second[thin][:_INVOLUTIONS_TRIED])[:, self.second]
+        return [move for move in moves if np.array_equal(move, transposed[move[transposed]])]
 
-        i, j, k, counts = np.hstack(self._over_classes(count, steps=20))
-        return sp.coo_array((counts.astype(np.int64), (i, j, k)), shape=(d, d, d))
+    def __getstate__(self) -> dict[str, Any]:
+        """Leave out what is cached: it is quicker to compute again than to send."""
+        kind = type(self)
+        return {
+            name: value
+            for name, value in vars(self).items()
+            if not isinstance(getattr(kind, name, None), cached_property)
+        }
 
     def _outer_products(self, us: np.ndarray, vs: np.ndarray) -> np.ndarray:
         us, vs = np.ascontiguousarray(us), np.ascontiguousarray(vs)
-        out = np.empty((len(self.symmetric), len(us)), dtype=us.dtype)
-        self._over_classes(lambda chunk, pairs: kernels.outer_products(*pairs, us, vs, out[chunk]))
-        return out.T
+        return self._over_classes(_outer_products, us, vs).T
 
     def _multiplication(
-        self,
-        x: np.ndarray,
-        column: np.ndarray,
-        forward: np.ndarray,
-        backward: np.ndarray,
-        size: int,
+        self, x: np.ndarray, column: np.ndarray, shape: tuple[int, int]
     ) -> np.ndarray:
-        require_memory(8 * size**2, f"multiplication in an algebra of dimension {self.dimension:,}")
+        purpose = f"multiplication in an algebra of dimension {self.dimension:,}"
+        require_memory(16 * shape[1] ** 2, purpose)
         x, column = np.array(x, dtype=float), column.astype(np.uint32)
-        out = np.zeros((size, size))
-        self._over_classes(
-            lambda chunk, pairs: kernels.multiplication_rows(
-                *pairs, x, column, forward[chunk], backward[chunk], out
-            )
-        )
-        return out
+        return self._over_classes(_multiplication_rows, x, column, shape)
 
-    def _over_classes(self, task: Callable[[slice, Pairs], Result], steps: int = 1) -> list[Result]:
-        """Run ``task`` on chunks of the classes, with the colour rows of their pairs."""
-        (bases, base), kept = self._bases, self._kept_rows
-        ends = self.second[self.symmetric.leaders]
+    def _over_classes(self, task: Task, *arguments: Any, steps: int = 1) -> np.ndarray:
+        """Join the results of ``task`` on chunks of the symmetric classes."""
+        _ = self._bases, self._kept_rows  # Once here, and not in each thread.
+        return spread(task, self, arguments, len(self.symmetric), steps * self.order)
 
-        def run(start: int, stop: int) -> Result:
-            chunk = slice(start, stop)
-            if kept is None:
-                rows = self.rows(ends[chunk]).astype(self._colour_type)
-                row = np.arange(stop - start)
-            else:
-                rows, row = kept[0], kept[1][chunk]
-            return task(chunk, (bases, base[chunk], rows, row))
+    def pairs(self, start: int, stop: int) -> tuple[np.ndarray, ...]:
+        """Return the colour rows of a pair of each of these classes, as the kernels take them."""
+        bases, base = self._bases
+        if self._kept_rows is None:
+            rows, row = self.compact_rows(self._ends[start:stop]), np.arange(stop - start)
+        else:
+            rows, row = self._kept_rows[0], self._kept_rows[1][start:stop]
+        return bases, base[start:stop], rows, row
 
-        return in_chunks(run, len(ends), steps * self.order)
+    @cached_property
+    def _ends(self) -> np.ndarray:
+        return self.cheapest_second()[self.symmetric.leaders]
 
     @cached_property
     def _bases(self) -> tuple[np.ndarray, np.ndarray]:
@@ -186,8 +187,12 @@ class CoherentAlgebra(Algebra):
         return self._table(points), index
 
     @cached_property
+    def _bases_sorted(self) -> np.ndarray:
+        return np.argsort(self._bases[0], axis=1, kind="stable").astype(np.uint32)
+
+    @cached_property
     def _kept_rows(self) -> tuple[np.ndarray, np.ndarray] | None:
-        points, index = np.unique(self.second[self.symmetric.leaders], return_inverse=True)
+        points, index = np.unique(self._ends, return_inverse=True)
         if len(points) * self.order > max(_KEPT_ENTRIES, 16 * self.dimension):
             return None
         return self._table(points), index
@@ -200,7 +205,37 @@ class CoherentAlgebra(Algebra):
         table = np.empty((len(points), self.order), dtype=self._colour_type)
 
         def fill(start: int, stop: int) -> None:
-            table[start:stop] = self.rows(points[start:stop])
+            table[start:stop] = self.compact_rows(points[start:stop])
 
         in_chunks(fill, len(points), 8 * self.order)
         return table
+
+
+def _outer_products(
+    algebra: CoherentAlgebra, start: int, stop: int, us: np.ndarray, vs: np.ndarray
+) -> np.ndarray:
+    out = np.empty((stop - start, len(us)), dtype=us.dtype)
+    kernels.outer_products(*algebra.pairs(start, stop), us, vs, out)
+    return out
+
+
+def _multiplication_rows(
+    algebra: CoherentAlgebra,
+    start: int,
+    stop: int,
+    x: np.ndarray,
+    column: np.ndarray,
+    shape: tuple[int, int],
+) -> np.ndarray:
+    out = np.zeros((stop - start, *shape))
+    kernels.multiplication_rows(*algebra.pairs(start, stop), x, column, out)
+    return out
+
+
+def _constants(algebra: CoherentAlgebra, start: int, stop: int) -> np.ndarray:
+    """Return a row (i, j, k, p_ij^k) for each nonzero constant with k in these classes."""
+    out = np.empty((2 * (stop - start) * algebra.order, 4), dtype=np.int32)
+    colours = algebra.symmetric.leaders[start:stop]
+    pairs, order = algebra.pairs(start, stop), algebra._bases_sorted
+    filled = kernels.count_paths(*pairs, order, colours, algebra.transposed, out)
+    return out[:filled] if 4 * filled > len(out) else out[:filled].copy()

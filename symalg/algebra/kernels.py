@@ -44,24 +44,18 @@ def multiplication_rows(
     row: np.ndarray,
     element: np.ndarray,
     column: np.ndarray,
-    forward: np.ndarray,
-    backward: np.ndarray,
     out: np.ndarray,
 ) -> None:
-    """Add rows of the left multiplication by ``element`` to ``out``.
+    """Add two rows of the left multiplication by ``element`` to each ``out[t]``.
 
-    The row for (x, y) goes to ``out[forward[t]]``, and that for (y, x) to ``out[backward[t]]``
-    unless this is negative. ``column`` maps the colour of (y, z) to the column for (z, y).
+    That for (x, y) goes to its first row, and that for (y, x) to its last, which may be the same.
+    ``column`` maps the colour of (y, z) to the column for (z, y).
     """
     for t in range(len(row)):
-        near, far = bases[base[t]], rows[row[t]]
-        target = out[forward[t]]
+        near, far, forward, backward = bases[base[t]], rows[row[t]], out[t, 0], out[t, -1]
         for z in range(len(far)):
-            target[column[far[z]]] += element[near[z]]
-        if backward[t] >= 0:
-            target = out[backward[t]]
-            for z in range(len(far)):
-                target[column[near[z]]] += element[far[z]]
+            forward[column[far[z]]] += element[near[z]]
+            backward[column[near[z]]] += element[far[z]]
 
 
 @kernel
@@ -71,27 +65,37 @@ def count_paths(
     rows: np.ndarray,
     row: np.ndarray,
     by_colour: np.ndarray,
-    counts: np.ndarray,
+    colours: np.ndarray,
+    transposed: np.ndarray,
     out: np.ndarray,
 ) -> int:
-    """Count the z with each pair of colours (x, z), (y, z); return the number of such pairs.
+    """Fill ``out`` with rows (i, j, k, p_ij^k), for k in ``colours`` or transposed to one there.
 
-    ``by_colour`` sorts each row of ``bases``, and ``counts`` is d zeros. The columns of ``out``
-    receive the two colours, t and the count.
+    ``by_colour`` sorts each row of ``bases``. Returns the number of rows filled.
     """
-    filled = 0
+    counts, seen = np.zeros(len(transposed), np.int32), np.zeros(len(transposed), np.uint32)
+    filled = distinct = 0
     for t in range(len(row)):
-        near, far, order = bases[base[t]], rows[row[t]], by_colour[base[t]]
-        start = filled
+        near, far, order, k = bases[base[t]], rows[row[t]], by_colour[base[t]], colours[t]
         for position in range(len(order)):
-            z = order[position]
-            if counts[far[z]] == 0:
-                out[0, filled], out[1, filled], out[2, filled] = near[z], far[z], t
-                filled += 1
-            counts[far[z]] += 1
-            if position + 1 == len(order) or near[order[position + 1]] != near[z]:
-                for entry in range(start, filled):
-                    out[3, entry] = counts[out[1, entry]]
-                    counts[out[1, entry]] = 0
-                start = filled
+            i, j = near[order[position]], far[order[position]]
+            if counts[j] == 0:
+                seen[distinct] = j
+                distinct += 1
+            counts[j] += 1
+            if position + 1 < len(order) and near[order[position + 1]] == i:
+                continue
+            for index in range(distinct):
+                j = seen[index]
+                filled = _emit(out, filled, i, transposed[j], k, counts[j])
+                if transposed[k] != k:  # The paths from y to x are these, walked backwards.
+                    filled = _emit(out, filled, j, transposed[i], transposed[k], counts[j])
+                counts[j] = 0
+            distinct = 0
     return filled
+
+
+@kernel
+def _emit(out: np.ndarray, filled: int, i: int, j: int, k: int, count: int) -> int:
+    out[filled, 0], out[filled, 1], out[filled, 2], out[filled, 3] = i, j, k, count
+    return filled + 1

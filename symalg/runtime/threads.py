@@ -40,20 +40,25 @@ def limit_threads(count: int | None) -> Iterator[None]:
         _limit.reset(token)
 
 
+def chunks(count: int, steps_each: float, steps: float = _STEPS_PER_CHUNK) -> list[tuple[int, int]]:
+    """Cut ``range(count)`` into runs (start, stop) of about ``steps`` inner-loop steps."""
+    length = max(1, int(steps / max(steps_each, 1)))
+    return [(start, min(start + length, count)) for start in range(0, count, length)]
+
+
 def in_chunks(task: Callable[[int, int], Result], count: int, steps_each: float) -> list[Result]:
     """Return ``task(start, stop)`` for consecutive chunks of ``range(count)``, run on threads.
 
     ``steps_each`` estimates the inner-loop steps for one item. The chunks do not depend on the
     number of threads, so neither does the result.
     """
-    length = max(1, int(_STEPS_PER_CHUNK / max(steps_each, 1)))
-    chunks = [(start, min(start + length, count)) for start in range(0, count, length)]
-    if len(chunks) <= 1:
-        return [task(*chunk) for chunk in chunks]
+    pieces = chunks(count, steps_each)
+    if len(pieces) <= 1:
+        return [task(*piece) for piece in pieces]
     pool = ThreadPoolExecutor(thread_count())
     try:
         results = []
-        for (_, stop), result in zip(chunks, pool.map(lambda c: task(*c), chunks), strict=True):
+        for (_, stop), result in zip(pieces, pool.map(lambda p: task(*p), pieces), strict=True):
             results.append(result)
             report(stop, count)
         return results

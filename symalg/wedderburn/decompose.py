@@ -75,7 +75,7 @@ def draw(algebra: Algebra, random: np.random.Generator) -> Decomposition:
 
 def regular_bytes(symmetric_dimension: int) -> int:
     """Return the least memory that decomposing in the regular representation needs."""
-    return 25 * symmetric_dimension**2
+    return 32 * symmetric_dimension**2
 
 
 def _natural_is_smaller(algebra: Algebra) -> bool:

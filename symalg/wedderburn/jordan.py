@@ -8,12 +8,13 @@ for each i and j of one block. So the eigenvectors are the symmetrised matrix un
 from dataclasses import dataclass
 
 import numpy as np
-import scipy.linalg
 import scipy.sparse as sp
 from scipy.sparse.csgraph import connected_components
 
 from symalg.algebra.base import Algebra
+from symalg.algebra.coherent import CoherentAlgebra
 from symalg.errors import NumericalError
+from symalg.runtime.progress import report
 from symalg.wedderburn.components import (
     Component,
     Field,
@@ -28,6 +29,7 @@ from symalg.wedderburn.splitting import cluster_starts
 _EQUAL = 2e-14
 # Eigenvectors this close mix by more than 1e-10, and are parted again by a second element.
 _CLOSE = 3e-7
+_MOST_PARTS = 8
 
 
 class NotAllReal(NumericalError):
@@ -95,10 +97,8 @@ def from_symmetric_part(algebra: Algebra, random: np.random.Generator) -> Jordan
     """Decompose with one matrix of the symmetric part's order and a few single products."""
     part = algebra.symmetric
     generic = random.standard_normal(len(part))
-    values, columns = scipy.linalg.eigh(
-        algebra.jordan_matrix(generic).T, driver="evd", overwrite_a=True, check_finite=False
-    )
-    vectors, scale = columns.T, abs(values).max()
+    values, vectors = _eigenvectors(algebra.jordan_matrix(generic), _central_parts(algebra))
+    scale = abs(values).max()
     identity = part.coordinates(algebra.identity.coefficients)
     # A unit e_ii has the trace √multiplicity here, and the others have none.
     (diagonal,) = np.nonzero(abs(vectors @ identity) > 0.5)
@@ -122,6 +122,47 @@ def from_symmetric_part(algebra: Algebra, random: np.random.Generator) -> Jordan
     return JordanDecomposition(
         algebra, tuple(blocks), vectors[rows], part.coefficients(generic), eigenvalues
     )
+
+
+def _central_parts(algebra: Algebra) -> list[sp.csr_array]:
+    """Return sparse orthonormal rows for each of some ideals that make up the symmetric part.
+
+    A central involution z gives the idempotents (I ± z)/2. Each halving saves three quarters of
+    the eigendecomposition.
+    """
+    part = algebra.symmetric
+    parts = [sp.eye_array(len(part), format="csr")]
+    for move in algebra.central_involutions() if isinstance(algebra, CoherentAlgebra) else []:
+        if len(parts) >= _MOST_PARTS:
+            break
+        image = part.incidence.indices[move[part.leaders]]
+        halves = []
+        for rows in parts:
+            # The involution permutes the rows, up to sign; one of each pair is enough.
+            moved = rows[:, image]
+            partner = (moved @ rows.T).tocsr().indices
+            kept = partner >= np.arange(len(partner))
+            for half in (rows + moved)[kept], (rows - moved)[kept]:
+                norms = np.sqrt(half.power(2).sum(axis=1))
+                if (used := norms > 1).any():
+                    halves.append(sp.diags_array(1 / norms[used]) @ half[used])
+        parts = halves
+    return parts
+
+
+def _eigenvectors(matrix: np.ndarray, parts: list[sp.csr_array]) -> tuple[np.ndarray, np.ndarray]:
+    """Return the rising eigenvalues and, as rows, the eigenvectors; ``matrix`` is overwritten."""
+    pieces = []
+    for rows in parts:
+        report(len(pieces), len(parts))
+        # NumPy's routine releases the interpreter lock, so that Ctrl-C is heard.
+        pieces.append(np.linalg.eigh(rows @ (rows @ matrix).T))
+    values = np.concatenate([piece.eigenvalues for piece in pieces])
+    order = np.argsort(values)
+    places = np.split(np.argsort(order), np.cumsum([rows.shape[0] for rows in parts])[:-1])
+    for rows, piece, own in zip(parts, pieces, places, strict=True):
+        matrix[own] = (rows.T @ piece.eigenvectors).T
+    return values[order], matrix
 
 
 def _part_close_vectors(

@@ -96,3 +96,16 @@ def test_a_decomposition_that_never_passes_is_not_returned(monkeypatch):
     monkeypatch.setattr(algebra, "multiply", lambda x, y: x * y)
     with pytest.raises(symalg.NumericalError, match="no decomposition passed"):
         symalg.decompose(algebra)
+
+
+@pytest.mark.parametrize(("name", "count"), [("hamming:4,2", 2), ("cycle:12", 2), ("cycle:7", 1)])
+def test_central_involutions_split_the_symmetric_part(name, count):
+    algebra = symalg.centralizer(symalg.automorphism_group(symalg.graph(name)))
+    assert len(jordan._central_parts(algebra)) == count
+    assert_is_isomorphism(jordan.from_symmetric_part(algebra, np.random.default_rng(0)))
+
+
+def test_several_involutions_split_further():
+    algebra = symalg.centralizer([np.arange(32) ^ bit for bit in (1, 2, 4, 8, 16)])
+    assert len(jordan._central_parts(algebra)) == 8
+    assert_is_isomorphism(jordan.from_symmetric_part(algebra, np.random.default_rng(0)))
