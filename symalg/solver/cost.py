@@ -42,7 +42,8 @@ def seconds_for_sizes(constraints: int, orders: ArrayLike, entries: ArrayLike = 
     >>> seconds_for_sizes(2000, [2000], [2000]) > 100 * seconds_for_sizes(50, [10] * 20)
     True
     """
-    m, n, count = float(constraints), np.asarray(orders, float), np.asarray(entries, float)
+    m = float(constraints)
+    n, count = np.broadcast_arrays(np.asarray(orders, float), np.asarray(entries, float))
     scalars = _INDEXED * m * np.sum(count, where=(n == 0) & np.isfinite(count))
     count = np.minimum(count, m * n * (n + 1) / 2)
     pieces = np.minimum(m, count)
