@@ -4,7 +4,8 @@ Levels are proven from the bottom up. At each, G is the level's group, b its bas
 orbit of b, and H ≤ G_b the next group, whose chain is complete already. The claim is G_b = H.
 Testing every Schreier generator on every point would cost |O|·n. One of the two arguments below
 tests them on few points, and the other tests few of them. Each either proves the claim or finds
-an element of G_b outside H, which then joins the chain.
+an element of G_b outside H, which then joins the chain. Where both are slow, the group is usually
+affine, and `symalg.groups.translations` applies.
 """
 
 from collections.abc import Iterator
@@ -15,10 +16,14 @@ from symalg.errors import SymalgError
 from symalg.groups.permutations import batches, identities, least_in_orbit, with_inverses
 from symalg.groups.schreier_tree import SchreierTree
 from symalg.groups.stabilizer_chain import StabilizerChain
+from symalg.groups.translations import affine_stabilizer
 
 # A new chain for H costs about this many sifts, and the interpreter's share of it as much as
 # sifting this many images for each level.
 _SIFTS_PER_CHAIN, _IMAGES_PER_LEVEL = 40, 50_000
+
+# Looking for translations costs about as much as this many sifts.
+_SIFTS_FOR_TRANSLATIONS = 100
 
 
 def complete(chain: StabilizerChain, order: int | None = None) -> StabilizerChain:
@@ -56,7 +61,12 @@ class _LevelProof:
         tests = 20 + 2 * orbit_length * int(lengths[1:].min(initial=degree)) // self.subgroup_order
         chain_cost = _SIFTS_PER_CHAIN * degree + _IMAGES_PER_LEVEL * len(self.below)
         few_tests = tests * degree + chains * chain_cost
-        if few_tests < orbit_length * len(self.level.generators) * len(witnesses):
+        few_points = orbit_length * len(self.level.generators) * len(witnesses)
+        if min(few_tests, few_points) > _SIFTS_FOR_TRANSLATIONS * degree + _IMAGES_PER_LEVEL:
+            stabilizer = affine_stabilizer(self.level.generators, self.level.point, self.chain.rng)
+            if stabilizer is not None:
+                return iter([stabilizer])
+        if few_tests < few_points:
             return self._by_suborbits(roots, lengths)
         return self._on_witnesses(witnesses)
 

@@ -60,7 +60,7 @@ def _from_networkx(graph: Any) -> Graph:
 def _from_matrix(source: Any) -> Graph:
     sparse = hasattr(source, "tocsr")
     try:
-        matrix = source.tocsr(copy=True) if sparse else np.asarray(source)
+        matrix: Any = source.tocsr(copy=True) if sparse else np.asarray(source)
     except ValueError:
         raise InputError("the rows of the adjacency matrix differ in length") from None
     if matrix.ndim == 0:

@@ -123,7 +123,7 @@ def with_inverses(permutations: np.ndarray) -> np.ndarray:
 
 
 @kernel
-def join(parent: np.ndarray, x: int, y: int) -> int:
+def join(parent: np.ndarray, x: Any, y: Any) -> int:
     """Join two classes of a forest whose roots are least points; return 1 if they were apart."""
     while parent[x] != parent[y]:
         if parent[x] < parent[y]:
@@ -145,7 +145,7 @@ def least_in_orbit(generators: np.ndarray) -> np.ndarray:
         least[x] = x
     for index in range(count):
         for x in range(degree):
-            join(least, x, np.int64(generators[index, x]))
+            join(least, np.int32(x), generators[index, x])
         for x in range(degree):
             least[x] = least[least[x]]
     return least

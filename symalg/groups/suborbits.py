@@ -134,12 +134,12 @@ def _join_images(
             if image[x] == x:
                 for place in range(starts[g], starts[g + 1]):
                     z = moved[place]
-                    joined += join(forest, np.int64(before[0, z]), np.int64(before[0, image[z]]))
+                    joined += join(forest, before[0, z], before[0, image[z]])
                 continue
             for z in range(degree):
                 after[0, z] = image[z]
             walk_to_root(steps, via, after, image[x : x + 1])
             for z in range(degree):
                 if forest[before[0, z]] != forest[after[0, z]]:
-                    joined += join(forest, np.int64(before[0, z]), np.int64(after[0, z]))
+                    joined += join(forest, before[0, z], after[0, z])
         excess[orbit] -= joined

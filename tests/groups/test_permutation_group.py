@@ -14,6 +14,7 @@ from symalg.groups.families import named_graph
 from symalg.groups.long_order import long_order
 from symalg.groups.permutation_group import PermutationGroup
 from symalg.groups.permutations import RandomElements, identities
+from symalg.groups.translations import affine_stabilizer
 from tests.groups.examples import (
     gap_orders,
     generator_lists,
@@ -87,6 +88,23 @@ def test_orders_agree_with_gap_however_they_are_proven():
 )
 def test_large_orders_are_exact(generators, order):
     assert PermutationGroup(shuffled(generators)).order == order
+
+
+@pytest.mark.parametrize(("q", "degree"), [(100_049, 1), (3**8, 8)])
+def test_large_affine_groups_are_proven_through_their_translations(q, degree):
+    generators = shuffled(named_graph(f"paley:{q}").known_group.generators)
+    assert PermutationGroup(generators).order == q * (q - 1) // 2 * degree
+
+
+@settings(max_examples=150)
+@given(generator_lists())
+def test_translations_give_the_whole_stabilizer_or_nothing(generators):
+    group = PermutationGroup(generators)
+    point = int(max(group.orbits, key=len)[0])
+    found = affine_stabilizer(group.generators, point, np.random.default_rng(0))
+    if found is not None:
+        assert (found[:, point] == point).all()
+        assert PermutationGroup(found).order == group.to_sympy().stabilizer(point).order()
 
 
 def test_membership_is_that_of_the_alternating_group():
