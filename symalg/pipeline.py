@@ -19,6 +19,7 @@ from symalg.problems.invariant import InvariantProblem
 from symalg.problems.problem import Point, Problem
 from symalg.problems.solution import Solution, Status, assess
 from symalg.reduction.base import Reduction
+from symalg.reduction.chordal import chordal_conversion
 from symalg.reduction.hermitian import real_form
 from symalg.reduction.invariant import BlockReducer
 from symalg.reduction.presolve import presolve as presolved
@@ -174,6 +175,9 @@ def _reduce(problem: Problem | InvariantProblem, options: Options) -> Reduction:
     if options.presolve:
         with stage("presolve"):
             reduction = reduction.then(partial(presolved, tolerance=options.tolerance))
+    if options.chordal and options.reduce != "none":
+        with stage("chordal"):
+            reduction = reduction.then(chordal_conversion)
     for step in reduction.steps:
         log.debug("%s", step)
     return reduction

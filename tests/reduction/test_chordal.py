@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from symalg.formats.problems import read_problem, write_problem
+from symalg.pipeline import reduce
 from symalg.problems.assembly import LowRank
 from symalg.problems.problem import Problem
 from symalg.reduction.chordal import chordal_conversion, convert
@@ -143,3 +144,12 @@ def test_the_written_out_completion_of_max_g11_is_feasible():
     assert solution.value == pytest.approx(629.164783, rel=1e-6)
     assert -np.linalg.eigvalsh(solution.X)[0] <= solution.point.x[0].negativity() + 1e-12 < 1e-7
     np.testing.assert_allclose(solution.X.diagonal(), 1, atol=1e-9)
+
+
+def test_the_pipeline_converts_unless_told_not_to():
+    graph = nx.path_graph(600)
+    graph.add_edge(1, 3)  # No symmetry is left.
+    problem = max_cut(graph)
+    assert len(reduce(problem).problem.data.blocks) > 10
+    for options in ({"chordal": False}, {"reduce": "none"}):
+        assert len(reduce(problem, **options).problem.data.blocks) == 1
