@@ -7,26 +7,31 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from functools import lru_cache, partial
+from functools import partial
 from numbers import Integral, Real
 from typing import Any
+
+import numpy as np
 
 from symalg.applications.base import Application, Bound
 from symalg.errors import InputError
 from symalg.formats.output import check_writable
 from symalg.formats.problems import write_problem
+from symalg.formats.workdir import Workdir
 from symalg.problems.invariant import InvariantProblem
-from symalg.problems.problem import Point, Problem
-from symalg.problems.solution import Solution, Status, assess
+from symalg.problems.problem import Problem
+from symalg.problems.solution import Errors, Solution, Status
 from symalg.reduction.base import Reduction
 from symalg.reduction.chordal import chordal_conversion
 from symalg.reduction.hermitian import real_form
 from symalg.reduction.invariant import BlockReducer
 from symalg.reduction.presolve import presolve as presolved
-from symalg.runtime.progress import Progress, Run, run, stage
+from symalg.runtime.checkpoints import using_store
+from symalg.runtime.executors import using_executor
+from symalg.runtime.progress import OutOfTime, Progress, Run, interruptible, run, stage
 from symalg.runtime.threads import limit_threads
-from symalg.solver.driver import solve_problem
 from symalg.solver.settings import METHODS, Settings
+from symalg.solving import solve_on_demand, solve_reduced
 
 log = logging.getLogger(__name__)
 
@@ -47,6 +52,8 @@ class Options:
     time_limit: float | None = None
     progress: Progress | None = None
     export: str | os.PathLike[str] | None = None
+    workdir: str | os.PathLike[str] | None = None
+    executor: Any = None
 
     def __post_init__(self) -> None:
         for name, allowed in (("method", METHODS), ("reduce", _ROUTES)):
@@ -80,6 +87,8 @@ def solve(
     time_limit: float | None = None,
     progress: Progress | None = None,
     export: str | os.PathLike[str] | None = None,
+    workdir: str | os.PathLike[str] | None = None,
+    executor: Any = None,
 ) -> Solution:
     """Reduce and solve a problem. The result's status and errors refer to ``problem`` itself.
 
@@ -106,6 +115,11 @@ def solve(
     export
         A path to which the problem that the solver gets is written, as sparse SDPA. Its optimum
         times the result's ``facts["export_sign"]`` is that of ``problem``.
+    workdir
+        A folder in which finished stages and the solver's iterate are saved. A later run on the
+        same problem takes them up.
+    executor
+        A ``concurrent.futures.Executor`` or a Dask client, for the rows of the algebra's products.
 
     Examples
     --------
@@ -115,7 +129,18 @@ def solve(
     optimal 2.0
     """
     options = Options(
-        method, reduce, presolve, chordal, tolerance, seed, threads, time_limit, progress, export
+        method=method,
+        reduce=reduce,
+        presolve=presolve,
+        chordal=chordal,
+        tolerance=tolerance,
+        seed=seed,
+        threads=threads,
+        time_limit=time_limit,
+        progress=progress,
+        export=export,
+        workdir=workdir,
+        executor=executor,
     )
     with _running(options) as clock:
         return _solve(problem, options, clock)
@@ -160,18 +185,30 @@ def answer(application: Application, **given: Any) -> Bound:
 
 @contextmanager
 def _running(options: Options) -> Iterator[Run]:
-    with run(options.progress) as clock, limit_threads(options.threads):
+    store = None if options.workdir is None else Workdir(options.workdir)
+    with (
+        run(options.progress) as clock,
+        limit_threads(options.threads),
+        using_executor(options.executor),
+        using_store(store),
+    ):
         yield clock
 
 
 def _reduce(problem: Problem | InvariantProblem, options: Options) -> Reduction:
     if isinstance(problem, InvariantProblem):
-        route = "blocks" if options.reduce == "auto" else options.reduce
-        reduction = BlockReducer(problem, route, options.seed).reduction()
-    elif isinstance(problem, Problem):
-        reduction = Reduction.identity(problem).then(real_form)
-    else:
+        return _simplified(_blocks(problem, options).reduction(), options)
+    if not isinstance(problem, Problem):
         raise InputError(f"expected a Problem or an InvariantProblem, not {type(problem).__name__}")
+    return _simplified(Reduction.identity(problem).then(real_form), options)
+
+
+def _blocks(problem: InvariantProblem, options: Options) -> BlockReducer:
+    route = "blocks" if options.reduce == "auto" else options.reduce
+    return BlockReducer(problem, route, options.seed)
+
+
+def _simplified(reduction: Reduction, options: Options) -> Reduction:
     if options.presolve:
         with stage("presolve"):
             reduction = reduction.then(partial(presolved, tolerance=options.tolerance))
@@ -184,32 +221,37 @@ def _reduce(problem: Problem | InvariantProblem, options: Options) -> Reduction:
 
 
 def _solve(problem: Problem | InvariantProblem, options: Options, clock: Run) -> Solution:
-    reduction = _reduce(problem, options)
-    facts = dict(reduction.facts)
+    deadline = None
+    if options.time_limit is not None:
+        deadline = time.monotonic() + options.time_limit - clock.seconds["total"]
+    settings = Settings(options.method, options.tolerance, deadline, options.seed)
+    try:
+        if isinstance(problem, InvariantProblem):
+            solution = _solve_invariant(problem, options, settings)
+        else:
+            solution = _export_and_solve(_reduce(problem, options), options, settings)
+    except OutOfTime:
+        unknown = Errors(math.inf, math.inf, math.inf)
+        solution = Solution(Status.LIMIT, None, None, unknown, options.tolerance, problem, None)
+    return replace(solution, seconds=clock.seconds)
+
+
+def _solve_invariant(problem: InvariantProblem, options: Options, settings: Settings) -> Solution:
+    with interruptible(settings.deadline):
+        reducer = _blocks(problem, options)
+
+    def reduction(held: np.ndarray | None) -> Reduction:
+        return _simplified(reducer.reduction(held), options)
+
+    # An export is the very problem that the solver gets, so there must be just one.
+    if options.export is None and options.reduce != "none" and (generation := reducer.generation()):
+        return solve_on_demand(generation, reduction, settings)
+    return _export_and_solve(reduction(None), options, settings)
+
+
+def _export_and_solve(reduction: Reduction, options: Options, settings: Settings) -> Solution:
     if options.export is not None:
         with stage("export"):
-            facts["export_sign"] = write_problem(reduction.problem, options.export)
-
-    # The solver mostly returns the point that it had judged last.
-    @lru_cache(maxsize=1)
-    def lifted(point: Point) -> Solution:
-        with stage("lift"):
-            return assess(problem, reduction.lift_point(point), options.tolerance)
-
-    remaining = math.inf if options.time_limit is None else options.time_limit
-    remaining -= clock.seconds["total"]
-    deadline = time.monotonic() + remaining if math.isfinite(remaining) else None
-    with stage("solve"):
-        settings = Settings(options.method, options.tolerance, deadline, options.seed)
-        outcome = solve_problem(reduction.problem, settings, lambda p: lifted(p).errors.worst)
-    solution = lifted(outcome.point)
-    cut_short = outcome.limited and solution.status == Status.INACCURATE
-    return replace(
-        solution,
-        status=Status.LIMIT if cut_short else solution.status,
-        method=outcome.method,
-        iterations=outcome.iterations,
-        seconds=clock.seconds,
-        facts=facts,
-        steps=reduction.steps,
-    )
+            sign = write_problem(reduction.problem, options.export)
+        reduction = replace(reduction, facts=reduction.facts | {"export_sign": sign})
+    return solve_reduced(reduction, settings)

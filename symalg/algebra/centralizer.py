@@ -8,7 +8,6 @@ import numpy as np
 from symalg.algebra.coherent import CoherentAlgebra
 from symalg.groups.orbitals import Orbitals
 from symalg.groups.permutation_group import PermutationGroup
-from symalg.runtime.progress import stage
 
 
 class Centralizer(CoherentAlgebra):
@@ -16,8 +15,7 @@ class Centralizer(CoherentAlgebra):
 
     def __init__(self, group: PermutationGroup) -> None:
         self.group = group
-        with stage("orbitals"):
-            self.orbitals = found = Orbitals(group)
+        self.orbitals = found = Orbitals(group)
         super().__init__(group.degree, found.first, found.second, found.sizes, found.transposed)
 
     def rows(self, points: np.ndarray) -> np.ndarray:

@@ -88,7 +88,7 @@ class CoherentAlgebra(Algebra):
         return product
 
     def outer_entries(self, u: np.ndarray, v: np.ndarray) -> np.ndarray:
-        """Return the coefficients of u vᵀ at the leaders of the classes; exactly, if u and v are."""
+        """Return the coefficients of u vᵀ at the classes' leaders; exactly, if u and v are."""
         if "f" in (u.dtype.kind, v.dtype.kind):
             return self._outer_products(u[None].astype(float), v[None].astype(float))[0]
         (u, below_u), (v, below_v) = map(numbers.over_common_denominator, (u, v))

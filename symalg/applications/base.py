@@ -58,7 +58,7 @@ class Application(ABC):
 
 
 def cautious_value(solution: Solution) -> Fraction:
-    """Return the value, moved outwards by its uncertainty. Round a bound from this, never inwards."""
+    """Return the value, moved outwards by its uncertainty. Round a bound from this."""
     assert solution.value is not None
     return Fraction(solution.value) + solution.problem.sign * Fraction(solution.uncertainty)
 

@@ -12,7 +12,6 @@ from symalg.groups.permutation_group import PermutationGroup
 from symalg.problems.invariant import InvariantProblem
 from symalg.problems.solution import Solution, Status
 from symalg.runtime.memory import require_memory
-from symalg.runtime.progress import stage
 from symalg.wedderburn.decompose import regular_bytes
 
 # Beyond this the sizes themselves are too long to print.
@@ -51,9 +50,8 @@ class Crossing(Application):
         require_memory(regular_bytes(dimension // 2), purpose)
 
     def state(self, symmetry: bool) -> InvariantProblem:
-        with stage("group"):
-            orderings = CyclicOrderings(self.r)
-            group = orderings.group if symmetry else PermutationGroup([], degree=orderings.count)
+        orderings = CyclicOrderings(self.r)
+        group = orderings.group if symmetry else PermutationGroup([], degree=orderings.count)
         algebra = Centralizer(group)
         crossings = algebra.element(orderings.crossings(algebra.first, algebra.second))
         return InvariantProblem(

@@ -16,7 +16,6 @@ from symalg.groups.permutation_group import PermutationGroup
 from symalg.problems.invariant import InvariantProblem
 from symalg.problems.matrix_expressions import MatrixVariable
 from symalg.problems.solution import Solution
-from symalg.runtime.progress import stage
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -75,12 +74,11 @@ class Theta(Application):
 
     def _group(self, symmetry: bool) -> PermutationGroup:
         colours = None if self.weights is None else np.unique(self.weights, return_inverse=True)[1]
-        with stage("group"):
-            if self.group is not None:
-                check_automorphisms(self.graph, self.group, colours)
-            if not symmetry:
-                return PermutationGroup([], degree=self.graph.order)
-            return automorphism_group(self.graph, colours) if self.group is None else self.group
+        if self.group is not None:
+            check_automorphisms(self.graph, self.group, colours)
+        if not symmetry:
+            return PermutationGroup([], degree=self.graph.order)
+        return automorphism_group(self.graph, colours) if self.group is None else self.group
 
     def read(self, solution: Solution) -> ThetaBound:
         whole = self.weights is None or not (self.weights % 1).any()

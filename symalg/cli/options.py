@@ -7,7 +7,9 @@ from typing import Any
 import click
 
 from symalg.cli.output import Answer, print_json
+from symalg.cli.plotting import drawing
 from symalg.cli.progress import reporting
+from symalg.runtime.cluster import dask_client
 from symalg.runtime.progress import run
 
 Command = Callable[..., Any]
@@ -31,6 +33,16 @@ seed_option = click.option(
     default=0,
     metavar="N",
     help="The source of all randomness.",
+)
+plot_option = click.option(
+    "--plot", metavar="FILE", help="Also draw a picture: .png, .pdf or .svg."
+)
+scheduler_option = click.option(
+    "--scheduler",
+    "executor",
+    metavar="ADDRESS",
+    callback=lambda context, _, address: address and context.with_resource(dask_client(address)),
+    help="Spread the algebra's products over this Dask cluster.",
 )
 reduction_options = _together(
     _choice(
@@ -63,6 +75,9 @@ _solver_options = _together(
     click.option(
         "--export", metavar="FILE", help="Also write the solver's problem as sparse SDPA."
     ),
+    click.option("--workdir", metavar="DIR", help="Save each stage here, and resume from there."),
+    scheduler_option,
+    plot_option,
 )
 _output_options = _together(
     click.option("--json", "as_json", is_flag=True, help="Print one JSON object."),
@@ -89,4 +104,4 @@ def answering(body: Callable[..., Answer]) -> Command:
 
 def solving(body: Callable[..., Answer]) -> Command:
     """Like `answering`, with the options of `symalg.solve`; ``body`` gets them as keywords."""
-    return _solver_options(answering(body))
+    return _solver_options(answering(drawing(body)))

@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from decimal import Decimal
 from fractions import Fraction
@@ -26,6 +26,8 @@ class Answer:
     keys: dict[str, Any] = field(default_factory=dict)
     exit_status: int = 0
     solution: "Solution | None" = None
+    #: Each draws one panel of ``--plot`` on a matplotlib ``SubFigure``.
+    panels: list[Callable[[Any], None]] = field(default_factory=list)
 
     @classmethod
     def of(cls, solution: "Solution", lines: Sequence[str], **keys: Any) -> "Answer":
@@ -90,6 +92,8 @@ def facts_as_lines(facts: Mapping[str, Any]) -> list[str]:
 
 
 def _status_lines(solution: "Solution") -> list[str]:
+    if solution.point is None:
+        return ["limit: time ran out before the solver began"]
     errors = solution.errors
     lines = [
         f"{solution.status}: errors {errors.primal:.0e} primal, {errors.dual:.0e} dual, "

@@ -10,6 +10,9 @@ from typing import IO, Any
 
 from symalg.errors import InputError
 
+#: The pattern of the names under which files are written until they are whole.
+SCRATCH_FILES = ".symalg-*.tmp"
+
 
 def check_writable(path: str | os.PathLike[str]) -> None:
     """Raise now, before any long work, if ``path`` cannot be written later."""
@@ -27,7 +30,7 @@ def atomic_output(path: str | os.PathLike[str], binary: bool = False) -> Iterato
     """Open a scratch file that replaces ``path`` once the block has ended without an error."""
     mode, encoding = ("wb", None) if binary else ("w", "utf-8")
     target = Path(os.path.realpath(path))
-    scratch = target.with_name(f".symalg-{secrets.token_hex(6)}.tmp")
+    scratch = target.with_name(SCRATCH_FILES.replace("*", secrets.token_hex(6)))
     try:
         if os.path.exists(path) and not (os.path.isfile(path) or os.path.isdir(path)):
             # A pipe or a device must be written to, not replaced.

@@ -10,8 +10,10 @@ from symalg.groups.conversion import as_graph
 from symalg.groups.edge_colours import search_with_edge_colours
 from symalg.groups.graph import Graph, ListedGraph
 from symalg.groups.invariance import check_automorphisms, colour_numbers, vertex_colour_numbers
-from symalg.groups.permutation_group import PermutationGroup
+from symalg.groups.permutation_group import PermutationGroup, order_as_arrays, order_from_arrays
 from symalg.groups.search import Found, search
+from symalg.runtime.checkpoints import Checkpoint
+from symalg.runtime.progress import stage
 
 __all__ = [
     "automorphism_group",
@@ -66,14 +68,26 @@ def automorphism_group(
         if graph.edge_count > _MOST_EDGES_TO_LIST:
             return _colour_preserving_subgroup(known, colours)
         graph = ListedGraph(graph.order, graph.edges)
+    edges, weights = graph.edges, None
     if edge_weights and graph.edge_weights is not None:
         weights = colour_numbers(graph.edge_weights)
-        found = search_with_edge_colours(graph.edges, weights, colours, False, seed)
-    else:
-        found = search(graph.edges, colours, seed)
-    group = _group(found, seed)
-    check_automorphisms(graph, group, colours, edge_weights=edge_weights)
-    return group
+
+    def checked(found: Found) -> PermutationGroup:
+        group = _group(found, seed)
+        check_automorphisms(graph, group, colours, edge_weights=edge_weights)
+        return group
+
+    def find() -> PermutationGroup:
+        with stage("group"):
+            if weights is None:
+                return checked(search(edges, colours, seed))
+            return checked(search_with_edge_colours(edges, weights, colours, False, seed))
+
+    return Checkpoint("group", (edges, colours, () if weights is None else weights)).result(
+        find,
+        lambda group: {"generators": group.generators, **order_as_arrays(group)},
+        lambda arrays: checked(Found(arrays["generators"], order_from_arrays(arrays))),
+    )
 
 
 def coloured_automorphisms(

@@ -9,12 +9,14 @@ from functools import cached_property
 import numpy as np
 
 from symalg.errors import InputError, TooLargeError
-from symalg.groups.permutation_group import PermutationGroup
+from symalg.groups.permutation_group import PermutationGroup, order_as_arrays, order_from_arrays
 from symalg.groups.permutations import LARGEST_DEGREE
 from symalg.groups.schreier_tree import DEPTH_BOUND, MOST_RANDOM_STEPS, shallow_tree, trace_path
 from symalg.groups.suborbits import affordable_order, suborbit_forests
+from symalg.runtime.checkpoints import Arrays, Checkpoint
 from symalg.runtime.compiled import kernel
 from symalg.runtime.memory import require_memory
+from symalg.runtime.progress import stage
 
 # Four arrays describe the orbitals, and finding their transposes takes as much again.
 _BYTES_PER_ORBITAL = 40
@@ -68,14 +70,28 @@ class Orbitals:
         roots = np.flatnonzero(np.diff(highest, prepend=-1)).astype(np.int32)
         self._tree = shallow_tree(group.generators, roots, lengths.max(initial=0), group._seed)
 
-        table = suborbit_forests(group, roots, self._tree)
+        def compute() -> np.ndarray:
+            with stage("orbitals"):
+                return self._numbered(suborbit_forests(group, roots, self._tree), roots, lengths)
+
+        def restore(arrays: Arrays) -> np.ndarray:
+            group._order = group._order or order_from_arrays(arrays)
+            forests = _forests(arrays["colour_rows"].reshape(len(roots), self.degree))
+            return self._numbered(forests, roots, lengths)
+
+        self._table = Checkpoint("orbitals", [group.generators]).result(
+            compute, lambda table: {"colour_rows": table, **order_as_arrays(group)}, restore
+        )
+        self.transposed = self.colours(self.second, self.first)
+
+    def _numbered(self, table: np.ndarray, roots: np.ndarray, lengths: np.ndarray) -> np.ndarray:
+        """Describe the orbitals, and return the colour rows that these forests give."""
         self.count = int(np.count_nonzero(table == np.arange(self.degree, dtype=np.int32)))
         _require_room(self.count, len(roots), self.degree)
         self.first, self.second = np.empty((2, self.count), dtype=np.int32)
         self.sizes = np.zeros(self.count, dtype=np.int64)
         _number(table, roots, lengths, self.first, self.second, self.sizes)
-        self._table = table.astype(np.uint16) if self.count <= 2**16 else table.view(np.uint32)
-        self.transposed = self.colours(self.second, self.first)
+        return table.astype(np.uint16) if self.count <= 2**16 else table.view(np.uint32)
 
     def rows(self, points: np.ndarray) -> np.ndarray:
         """Return the colour of (x, z), in a row for each x in ``points`` and a column for each z.
@@ -143,6 +159,15 @@ def orbital_count_estimate(group: PermutationGroup) -> int:
         return bound
     # No orbital is larger than the group.
     return max(bound, sum(r * s * -(-a * b // order) for a, r in orbits for b, s in orbits))
+
+
+def _forests(colour_rows: np.ndarray) -> np.ndarray:
+    """Return for each entry the first point of its row with the same colour."""
+    forests = np.empty(colour_rows.shape, dtype=np.int32)
+    for forest, row in zip(forests, colour_rows, strict=True):
+        _, firsts, classes = np.unique(row, return_index=True, return_inverse=True)
+        forest[:] = firsts[classes]
+    return forests
 
 
 def _require_room(count: int, orbits: int, degree: int) -> None:

@@ -12,6 +12,7 @@ from symalg.groups.chain_proof import complete
 from symalg.groups.long_order import long_order
 from symalg.groups.permutations import as_permutations, least_in_orbit, without_identities
 from symalg.groups.stabilizer_chain import ChainTooLongError, StabilizerChain
+from symalg.runtime.checkpoints import Arrays
 
 # Past this many levels, it pays to look for structure that gives the order without a proof.
 _SHORT_CHAIN = 24
@@ -149,3 +150,13 @@ class PermutationGroup:
         generators, rng = without_identities(self.generators), np.random.default_rng(self._seed)
         chain = StabilizerChain(generators, rng, order, first_point, longest)
         return complete(chain, order)
+
+
+def order_as_arrays(group: PermutationGroup) -> Arrays:
+    """Return the order for a checkpoint, if it is known. Hexadecimal digits have no limit."""
+    return {} if group._order is None else {"order": np.array(hex(group._order))}
+
+
+def order_from_arrays(arrays: Arrays) -> int | None:
+    """Undo `order_as_arrays`."""
+    return int(str(arrays["order"]), 16) if "order" in arrays else None

@@ -138,7 +138,8 @@ class Solution:
         The objectives of X and of y; None for a ray.
     X, y, Z
         The primal variable, the multipliers and the dual slack, or the ray that shows the
-        problem infeasible or unbounded. Large matrices are expanded at first use.
+        problem infeasible or unbounded. Large matrices are expanded at first use. They are
+        None if time ran out before the solver began.
     uncertainty
         An estimate, from the errors, of how far ``value`` may be from the optimum.
     on_face
@@ -148,6 +149,8 @@ class Solution:
     facts, steps
         The symmetry that was used (``order``, ``dimension``, ``blocks`` and so on), and a line
         of plain words for each reduction.
+    history
+        The solver's own estimate of the errors at each iterate.
     """
 
     status: Status
@@ -163,6 +166,7 @@ class Solution:
     seconds: Mapping[str, float] = field(default_factory=dict)
     facts: Mapping[str, Any] = field(default_factory=dict)
     steps: tuple[str, ...] = ()
+    history: tuple[Errors, ...] = ()
 
     @property
     def value(self) -> float | None:
@@ -171,23 +175,23 @@ class Solution:
 
     @property
     def on_face(self) -> bool:
-        return bool(self.point.faces)
+        return self.point is not None and bool(self.point.faces)
 
     @cached_property
     def X(self) -> Any:
-        return self.problem.primal_matrix(self.point)
+        return None if self.point is None else self.problem.primal_matrix(self.point)
 
     @property
     def y(self) -> Any:
-        return self.point.y
+        return None if self.point is None else self.point.y
 
     @cached_property
     def Z(self) -> Any:
-        return self.problem.dual_slack(self.point)
+        return None if self.point is None else self.problem.dual_slack(self.point)
 
     def __getitem__(self, key: Any) -> Any:
         """Return an expression's value, or a constraint's multiplier, in an `InvariantProblem`."""
-        return self.problem.look_up(self.point, key)
+        return None if self.point is None else self.problem.look_up(self.point, key)
 
     def __repr__(self) -> str:
         value = "None" if self.value is None else f"{self.value:.9g}"

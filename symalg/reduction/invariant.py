@@ -1,4 +1,4 @@
-"""From an `InvariantProblem` to a block `Problem`, in whichever form has the smaller Schur matrix."""
+"""From an `InvariantProblem` to a block `Problem`, in the form with the smaller Schur matrix."""
 
 from typing import Any
 
@@ -10,6 +10,7 @@ from symalg.problems.invariant import InvariantProblem
 from symalg.problems.problem import describe
 from symalg.reduction.base import Reduction
 from symalg.reduction.forms import InequalityForm, StandardForm
+from symalg.reduction.generation import LEAST_SCHUR_ORDER, Generation
 from symalg.reduction.representation import Representation
 from symalg.runtime.progress import stage
 from symalg.wedderburn.decompose import decompose
@@ -62,6 +63,13 @@ class BlockReducer:
             return inequality
         standard = StandardForm(self.form, self.representations)
         return standard if standard.schur_order < inequality.schur_order else inequality
+
+    def generation(self) -> Generation | None:
+        """Return a way to take in variables on demand, if the problem is large enough for it."""
+        if np.count_nonzero(self.form.nonnegative) < LEAST_SCHUR_ORDER:
+            return None
+        order = self.statement().schur_order
+        return Generation(self.form, order) if order >= LEAST_SCHUR_ORDER else None
 
     def reduction(self, held: np.ndarray | None = None) -> Reduction:
         """Return the block problem. ``held`` marks nonnegative variables to be kept at zero."""

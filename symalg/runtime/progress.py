@@ -10,6 +10,10 @@ from dataclasses import dataclass, field
 Progress = Callable[[str, int, int | None], None]
 
 
+class OutOfTime(Exception):
+    """The deadline of `interruptible` has passed."""
+
+
 @dataclass
 class Run:
     """The clock of one run. A stage's time leaves out the stages nested in it."""
@@ -19,6 +23,7 @@ class Run:
     _stages: list[str] = field(default_factory=list)
     _seconds: dict[str, float] = field(default_factory=dict)
     _charged_until: float = 0.0
+    _deadline: float | None = None
 
     @property
     def seconds(self) -> dict[str, float]:
@@ -61,8 +66,21 @@ def stage(name: str) -> Iterator[None]:
             active._stages.pop()
 
 
+@contextmanager
+def interruptible(deadline: float | None) -> Iterator[None]:
+    """Raise `OutOfTime` from the first report of a step done after this `time.monotonic`."""
+    with run() as active:
+        active._deadline = deadline
+        try:
+            yield
+        finally:
+            active._deadline = None
+
+
 def report(done: int, total: int | None = None) -> None:
     """Tell the run's callback how far the current stage has come."""
     active = _current.get()
     if active and active.callback and active._stages:
         active.callback(active._stages[-1], done, total)
+    if done and active and active._deadline is not None and time.monotonic() > active._deadline:
+        raise OutOfTime

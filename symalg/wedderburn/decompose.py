@@ -2,14 +2,17 @@
 
 import logging
 from functools import singledispatch
+from typing import Any
 
 import numpy as np
 
 from symalg.algebra.base import Algebra
 from symalg.errors import InputError, NumericalError
+from symalg.runtime.checkpoints import Checkpoint
+from symalg.runtime.executors import using_executor
 from symalg.runtime.memory import require_memory
 from symalg.runtime.progress import stage
-from symalg.wedderburn import faithful, jordan
+from symalg.wedderburn import faithful, jordan, saving
 from symalg.wedderburn.components import UnluckyDraw
 from symalg.wedderburn.decomposition import Decomposition
 
@@ -22,11 +25,12 @@ _DRAWS = 8
 _JORDAN_DIMENSION = 200
 
 
-def decompose(algebra: Algebra, seed: int = 0) -> Decomposition:
+def decompose(algebra: Algebra, seed: int = 0, *, executor: Any = None) -> Decomposition:
     """Return the Wedderburn decomposition of ``algebra`` over the reals.
 
     The method is randomised. Its result is checked, and drawn again if it fails: dimensions and
     multiplicities must add up exactly, and the blocks must multiply like the algebra.
+    ``executor`` is that of `solve`.
 
     Raises
     ------
@@ -44,6 +48,16 @@ def decompose(algebra: Algebra, seed: int = 0) -> Decomposition:
     if not isinstance(algebra, Algebra):
         raise InputError(f"decompose takes an algebra, not {type(algebra).__name__}")
     random = np.random.default_rng(seed)
+    subject = algebra.order, algebra.squared_norms, algebra.transposed, seed
+    with using_executor(executor):
+        return Checkpoint("blocks", (*subject, *(algebra.representatives or ()))).result(
+            lambda: _first_lucky_draw(algebra, random),
+            saving.as_arrays,
+            lambda arrays: checked(saving.from_arrays(algebra, arrays), random),
+        )
+
+
+def _first_lucky_draw(algebra: Algebra, random: np.random.Generator) -> Decomposition:
     with stage("decomposition"):
         for _ in range(_DRAWS):
             try:

@@ -1,0 +1,1 @@
+"""Pictures, drawn with matplotlib. A panel is a function that fills one ``SubFigure``."""
