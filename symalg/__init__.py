@@ -12,7 +12,10 @@ __version__ = "0.1.0"
 _EXPORTS = {
     "algebra.base": ["Algebra"],
     "algebra.centralizer": ["centralizer"],
+    "algebra.closure": ["coherent_closure"],
+    "algebra.configuration": ["coherent_configuration"],
     "algebra.element": ["Element"],
+    "algebra.tensor": ["tensor_product"],
     "api.crossing": ["crossing_bound"],
     "api.graphs": ["graph"],
     "api.theta": ["lovasz_theta"],
@@ -38,6 +41,7 @@ _EXPORTS = {
     "problems.solution": ["Solution", "Status"],
     "reduction.base": ["Reduction"],
     "wedderburn.decompose": ["decompose"],
+    "wedderburn.generated": ["generated_algebra"],
 }
 _HOMES = {name: module for module, names in _EXPORTS.items() for name in names}
 

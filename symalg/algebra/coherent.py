@@ -2,7 +2,6 @@
 
 from abc import abstractmethod
 from collections.abc import Callable
-from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
@@ -89,20 +88,7 @@ class CoherentAlgebra(Algebra):
 
     def outer_entries(self, u: np.ndarray, v: np.ndarray) -> np.ndarray:
         """Return the coefficients of u vᵀ at the classes' leaders; exactly, if u and v are."""
-        if "f" in (u.dtype.kind, v.dtype.kind):
-            return self._outer_products(u[None].astype(float), v[None].astype(float))[0]
-        (u, below_u), (v, below_v) = map(numbers.over_common_denominator, (u, v))
-        # A sum of n products of two limbs stays below 2^62.
-        bits = (62 - self.order.bit_length()) // 2
-        us, vs = numbers.limbs(u, bits), numbers.limbs(v, bits)
-        s, t = np.indices((len(us), len(vs))).reshape(2, -1)
-        parts = self._outer_products(us[s], vs[t])
-        if len(parts) == 1 and below_u == below_v == 1:
-            return parts[0]
-        total = sum(
-            part.astype(object) << int(bits * k) for part, k in zip(parts, s + t, strict=True)
-        )
-        return numbers.number_array(total * Fraction(1, below_u * below_v))
+        return numbers.bilinear(self._outer_products, u, v, self.order)
 
     def jordan_products(self, xs: np.ndarray, ys: np.ndarray) -> np.ndarray:
         xs, ys = self.symmetric.coefficients(xs), self.symmetric.coefficients(ys)

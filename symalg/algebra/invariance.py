@@ -10,11 +10,14 @@ from symalg.algebra.numbers import largest, number_array
 from symalg.errors import NotInvariantError
 
 if TYPE_CHECKING:
+    from symalg.algebra.base import Algebra
     from symalg.algebra.coherent import CoherentAlgebra
 
 # Floats that differ by this share of the largest entry count as equal: distances computed from
 # rotated coordinates differ by a few roundings.
 _ROUNDING = 1e-12
+# A projection carries the error of a basis that was found numerically.
+_PROJECTION_ERROR = 1e-9
 # A function is tried on every pair up to this order, and above it on samples of this size.
 _EXHAUSTIVE_ORDER = 400
 _SAMPLE = 20_000
@@ -50,6 +53,33 @@ def read_function(algebra: "CoherentAlgebra", entry: Callable[[int, int], Any]) 
     if len(wrong):
         _refuse(algebra, entry, (int(xs[wrong[0]]), int(ys[wrong[0]])), colours[wrong[0]])
     return coefficients
+
+
+def read_projection(algebra: "Algebra", source: Any) -> np.ndarray:
+    """Return the coefficients in any algebra that has its matrices, by d inner products."""
+    matrix = dense_floats(source, algebra.order)
+    basis = (algebra.matrix(np.eye(1, algebra.dimension, k)[0]) for k in range(algebra.dimension))
+    coefficients = np.array([np.vdot(b, matrix) for b in basis]) / algebra.norms**2
+    require_near(matrix, algebra.matrix(coefficients), _PROJECTION_ERROR)
+    return coefficients
+
+
+def dense_floats(source: Any, order: int) -> np.ndarray:
+    """Return a dense or sparse matrix, or a function of (i, j), as an array of floats."""
+    if callable(source):
+        source = _evaluate(source, *np.indices((order, order)).reshape(2, -1)).reshape(order, -1)
+    return number_array(source.toarray() if sp.issparse(source) else source).astype(float)
+
+
+def require_near(matrix: np.ndarray, projection: np.ndarray, tolerance: float) -> None:
+    """Raise unless a matrix is its projection on the algebra, within a share of its norm."""
+    rest = matrix - projection
+    if np.linalg.norm(rest) > tolerance * np.linalg.norm(matrix):
+        place = divmod(int(abs(rest).argmax()), len(rest))
+        raise NotInvariantError(
+            f"the matrix does not lie in the algebra: entry {place} is {matrix[place]:.9g}, and "
+            f"that of the nearest element is {projection[place]:.9g}"
+        )
 
 
 def _pairs_to_check(algebra: "CoherentAlgebra") -> tuple[np.ndarray, ...]:

@@ -4,7 +4,7 @@ Floats are allowed too, and anything computed from a float is a float.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from numbers import Integral, Rational, Real
 from typing import Any
@@ -120,6 +120,30 @@ def limbs(integers: np.ndarray, bits: int) -> np.ndarray:
     sizes, signs = abs(integers), np.where(integers < 0, -1, 1)
     digits = [(sizes >> (bits * t)) & ((1 << bits) - 1) for t in range(count)]
     return np.array(digits).astype(np.int64) * signs
+
+
+def bilinear(
+    products: Callable[[np.ndarray, np.ndarray], np.ndarray],
+    u: np.ndarray,
+    v: np.ndarray,
+    terms: int,
+) -> np.ndarray:
+    """Apply a bilinear map, exactly unless u or v holds floats.
+
+    ``products`` applies it to each pair of rows of two int64 or float arrays. An entry of its
+    result is a sum of at most ``terms`` products of two entries.
+    """
+    if "f" in (u.dtype.kind, v.dtype.kind):
+        return products(u[None].astype(float), v[None].astype(float))[0]
+    (u, below_u), (v, below_v) = map(over_common_denominator, (u, v))
+    bits = (62 - int(terms).bit_length()) // 2
+    us, vs = limbs(u, bits), limbs(v, bits)
+    s, t = np.indices((len(us), len(vs))).reshape(2, -1)
+    parts = products(us[s], vs[t])
+    if len(parts) == 1 and below_u == below_v == 1:
+        return parts[0]
+    whole = sum(part.astype(object) << int(bits * k) for part, k in zip(parts, s + t, strict=True))
+    return number_array(whole * Fraction(1, below_u * below_v))
 
 
 def joined(arrays: Sequence[np.ndarray]) -> np.ndarray:

@@ -62,6 +62,19 @@ class Component:
         """The order of one copy, written as a real matrix."""
         return self.type.width * self.size
 
+    def image(self, entries: np.ndarray) -> np.ndarray:
+        """Return the real matrix with these entries, listed by row, column and unit."""
+        image = np.einsum(
+            "iju,uab->iajb", entries.reshape(self.size, self.size, -1), self.type.units
+        )
+        return image.reshape(self.real_order, -1)
+
+    def entries(self, image: np.ndarray) -> np.ndarray:
+        """Return the entries whose `image` is nearest to a real matrix."""
+        width = self.type.width
+        parts = image.reshape(self.size, width, self.size, width)
+        return np.einsum("iajb,uab->iju", parts, self.type.units).ravel() / width
+
     def __repr__(self) -> str:
         return f"Component(size={self.size}, multiplicity={self.multiplicity}, type='{self.type}')"
 

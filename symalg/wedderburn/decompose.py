@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from symalg.algebra.base import Algebra
+from symalg.algebra.tensor import TensorProduct
 from symalg.errors import InputError, NumericalError
 from symalg.runtime.checkpoints import Checkpoint
 from symalg.runtime.executors import using_executor
@@ -14,7 +15,8 @@ from symalg.runtime.memory import require_memory
 from symalg.runtime.progress import stage
 from symalg.wedderburn import faithful, jordan, saving
 from symalg.wedderburn.components import UnluckyDraw
-from symalg.wedderburn.decomposition import Decomposition
+from symalg.wedderburn.decomposition import Decomposition, UnitDecomposition
+from symalg.wedderburn.products import product_of
 
 log = logging.getLogger(__name__)
 
@@ -87,6 +89,20 @@ def draw(algebra: Algebra, random: np.random.Generator) -> Decomposition:
     return checked(faithful.from_regular(algebra, random), random)
 
 
+@draw.register
+def _draw_product(algebra: TensorProduct, random: np.random.Generator) -> Decomposition:
+    first, second = (_with_units(factor, random) for factor in algebra.factors)
+    return checked(product_of(algebra, first, second, random), random)
+
+
+def _with_units(algebra: Algebra, random: np.random.Generator) -> UnitDecomposition:
+    found = draw(algebra, random)
+    if isinstance(found, UnitDecomposition):
+        return found
+    require_memory(80 * algebra.dimension**2, f"a factor of dimension {algebra.dimension:,}")
+    return faithful.from_regular(algebra, random)
+
+
 def regular_bytes(symmetric_dimension: int) -> int:
     """Return the least memory that decomposing in the regular representation needs."""
     return 32 * symmetric_dimension**2
@@ -130,7 +146,7 @@ def _product(algebra: Algebra, x: np.ndarray, y: np.ndarray, jordan_product: boo
         part = algebra.symmetric
         pair = part.coordinates(x)[None], part.coordinates(y)[None]
         return part.coefficients(algebra.jordan_products(*pair)[0])
-    if _natural_is_smaller(algebra):
+    if _natural_is_smaller(algebra) and not isinstance(algebra, TensorProduct):
         return (algebra.matrix(x) @ algebra.matrix(y))[algebra.representatives]
     return algebra.multiply(x, y)
 

@@ -84,21 +84,10 @@ class UnitDecomposition(Decomposition):
 
     def _images(self, coefficients: np.ndarray) -> list[np.ndarray]:
         values = np.split(self.units @ (coefficients * self.algebra.norms), self._offsets[1:-1])
-        images = []
-        for block, part in zip(self.blocks, values, strict=True):
-            entries = part.reshape(block.size, block.size, -1)
-            image = np.einsum("iju,uab->iajb", entries, block.type.units)
-            scale = np.sqrt(float(block.multiplicity * block.type.width))
-            images.append(image.reshape(block.real_order, -1) / scale)
-        return images
+        return [b.image(part) / _unit_norm(b) for b, part in zip(self.blocks, values, strict=True)]
 
     def _coefficients(self, images: list[np.ndarray]) -> np.ndarray:
-        values = []
-        for block, image in zip(self.blocks, images, strict=True):
-            width = block.type.width
-            entries = image.reshape(block.size, width, block.size, width)
-            part = np.einsum("iajb,uab->iju", entries, block.type.units)
-            values.append(part.ravel() * np.sqrt(block.multiplicity / width))
+        values = [b.entries(m) * _unit_norm(b) for b, m in zip(self.blocks, images, strict=True)]
         return self.units.T @ np.concatenate(values) / self.algebra.norms
 
     @cached_property
@@ -116,3 +105,7 @@ class UnitDecomposition(Decomposition):
             factors.append(factor / np.sqrt(order / block.size))
         chosen = self.units[np.concatenate(sources)]
         return sp.diags_array(np.concatenate(factors)) @ (chosen @ self.algebra.symmetric_basis)
+
+
+def _unit_norm(block: Component) -> float:
+    return np.sqrt(float(block.multiplicity * block.type.width))

@@ -57,7 +57,7 @@ def natural_components(algebra: Algebra, random: np.random.Generator) -> list[Is
 def from_natural(algebra: Algebra, random: np.random.Generator) -> UnitDecomposition:
     """Decompose the n × n matrices, for an algebra with `representatives`; the units are sparse."""
     components = natural_components(algebra, random)
-    blocks = [Component(c.basis.shape[2], c.basis.shape[1], c.field) for c in components]
+    blocks = [c.component for c in components]
     order = usual_order(blocks)
     units = sp.vstack([_sparse_units(algebra, components[k]) for k in order], format="csr")
     return UnitDecomposition(algebra, tuple(blocks[k] for k in order), units)

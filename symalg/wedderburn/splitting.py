@@ -12,7 +12,7 @@ import scipy.linalg
 import scipy.sparse as sp
 from scipy.sparse.csgraph import breadth_first_order, connected_components, minimum_spanning_tree
 
-from symalg.wedderburn.components import Field, UnluckyDraw
+from symalg.wedderburn.components import Component, Field, UnluckyDraw
 
 # Eigenvectors are accurate to rounding over the gap. So eigenvalues closer than this share of
 # the norm stay together at first, and the second element parts them.
@@ -32,6 +32,10 @@ class Isotypic:
     basis: np.ndarray
     field: Field
     parts: np.ndarray
+
+    @property
+    def component(self) -> Component:
+        return Component(self.basis.shape[2], self.basis.shape[1], self.field)
 
 
 def split(samples: list[np.ndarray], parts: np.ndarray, zero: float = _ZERO) -> list[Isotypic]:

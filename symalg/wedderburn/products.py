@@ -1,0 +1,84 @@
+"""The blocks of a tensor product, from those of its factors."""
+
+from itertools import product
+
+import numpy as np
+import scipy.sparse as sp
+
+from symalg.algebra.tensor import TensorProduct
+from symalg.runtime.memory import require_memory
+from symalg.wedderburn.components import Component, Field, usual_order
+from symalg.wedderburn.decomposition import UnitDecomposition
+from symalg.wedderburn.splitting import split
+
+
+def product_of(
+    algebra: TensorProduct,
+    left: UnitDecomposition,
+    right: UnitDecomposition,
+    random: np.random.Generator,
+) -> UnitDecomposition:
+    """Return the decomposition whose units are Kronecker products of the factors' units."""
+    fields = ([f for f in Field if any(b.type == f for b in side.blocks)] for side in (left, right))
+    mixed = {pair: _product_of_fields(*pair, random) for pair in product(*fields)}
+    blocks, mixings = [], []
+    for (a, rows), (b, columns) in product(_unit_numbers(left), _unit_numbers(right)):
+        # The axes are row, column and the pair of units of the two fields.
+        pairs = (
+            rows[:, None, :, None, :, None] * right.algebra.dimension + columns[:, None, :, None]
+        )
+        pairs = pairs.reshape(a.size * b.size, a.size * b.size, -1)
+        for part, weights in mixed[a.type, b.type]:
+            copies = a.multiplicity * b.multiplicity * part.multiplicity
+            blocks.append(Component(len(pairs) * part.size, copies, part.type))
+            mixings.append(_mixing(pairs, weights, algebra.dimension))
+    order = usual_order(blocks)
+    mixing = sp.vstack([mixings[k] for k in order], format="csr")
+    factors = sp.csr_array(left.units), sp.csr_array(right.units)
+    purpose = f"decomposing an algebra of dimension {algebra.dimension:,}"
+    require_memory(40 * factors[0].nnz * factors[1].nnz, purpose)
+    units = mixing @ sp.kron(*factors, format="csr")
+    return UnitDecomposition(algebra, tuple(blocks[k] for k in order), units)
+
+
+def _unit_numbers(decomposition: UnitDecomposition) -> list[tuple[Component, np.ndarray]]:
+    """Pair each block with the numbers of its units, by row, column and unit of the field."""
+    blocks = decomposition.blocks
+    ends = np.cumsum([block.dimension for block in blocks])
+    return [
+        (block, np.arange(end - block.dimension, end).reshape(block.size, block.size, -1))
+        for block, end in zip(blocks, ends, strict=True)
+    ]
+
+
+def _mixing(pairs: np.ndarray, weights: np.ndarray, dimension: int) -> sp.csr_array:
+    """Return the rows that combine products of units into the units of one block."""
+    values, columns = np.broadcast_arrays(weights[:, None], pairs[:, None, :, None, None])
+    starts = np.arange(0, values.size + 1, pairs.shape[-1])
+    mixing = sp.csr_array(
+        (values.flatten(), columns.flatten(), starts), (len(starts) - 1, dimension)
+    )
+    mixing.eliminate_zeros()
+    return mixing
+
+
+def _product_of_fields(
+    left: Field, right: Field, random: np.random.Generator
+) -> list[tuple[Component, np.ndarray]]:
+    """Return the blocks of left ⊗ right, each with its units in terms of the products u ⊗ v.
+
+    C ⊗ C is C ⊕ C, C ⊗ H is the complex matrices of order 2, and H ⊗ H the real ones of order 4.
+    """
+    width = left.width * right.width
+    if Field.REAL in (left, right):
+        field = right if left == Field.REAL else left
+        return [(Component(1, 1, field), np.eye(width)[None, None])]
+    basis = np.array([np.kron(u, v) for u, v in product(left.units, right.units)])
+    samples = [np.tensordot(random.standard_normal(width), basis, axes=1) for _ in range(3)]
+    parts = []
+    for found in split(samples, np.zeros(width, dtype=np.int64)):
+        block, frame = found.component, found.basis[:, 0].reshape(width, -1)
+        weights = np.array([block.entries(frame.T @ matrix @ frame) for matrix in basis]).T
+        weights /= np.linalg.norm(weights, axis=1, keepdims=True)
+        parts.append((block, weights.reshape(block.size, block.size, -1, width)))
+    return parts

@@ -1,0 +1,125 @@
+"""An algebra given by its blocks and the orthogonal matrix that shows them."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import scipy.linalg
+import scipy.sparse as sp
+
+from symalg.algebra.base import Algebra
+from symalg.algebra.element import Element
+from symalg.algebra.invariance import dense_floats, require_near
+from symalg.runtime.memory import require_memory
+from symalg.wedderburn.components import Component
+from symalg.wedderburn.decompose import draw
+from symalg.wedderburn.decomposition import UnitDecomposition
+
+
+class UnitAlgebra(Algebra):
+    """The matrices Q (⊕_k I ⊗ X_k) Qᵀ, with Q = ``frame`` and a matrix X_k for each of ``blocks``.
+
+    The basis is the matrix units, by block, row, column and unit of the field. A matrix counts as
+    an element if it lies within ``tolerance`` times its norm of one. If ``doubled``, the matrices
+    are the real forms of complex ones of half the order, and those are accepted too.
+    """
+
+    exact = False
+
+    def __init__(
+        self, blocks: tuple[Component, ...], frame: np.ndarray, tolerance: float, doubled: bool
+    ) -> None:
+        self.blocks, self.frame, self.tolerance, self.doubled = blocks, frame, tolerance, doubled
+        sizes = [block.dimension for block in blocks]
+        self.order, self.dimension = len(frame), sum(sizes)
+        self._starts = np.cumsum([0, *sizes[:-1]])
+        self.squared_norms = np.repeat([b.multiplicity * b.type.width for b in blocks], sizes)
+        self.transposed = np.concatenate([n.swapaxes(0, 1).ravel() for _, n in self._numbers()])
+
+    @cached_property
+    def transpose_signs(self) -> np.ndarray:
+        imaginary = [np.arange(b.dimension) % b.type.width > 0 for b in self.blocks]
+        return np.where(np.concatenate(imaginary), -1, 1)
+
+    @cached_property
+    def identity(self) -> Element:
+        return Element(self, self._joined(np.eye(block.real_order) for block in self.blocks))
+
+    def multiply(self, x: np.ndarray, y: np.ndarray) -> np.ndarray:
+        return self._joined(map(np.matmul, self._images(x), self._images(y)))
+
+    def left_matrix(self, x: np.ndarray) -> np.ndarray:
+        require_memory(24 * self.dimension**2, f"an algebra of dimension {self.dimension:,}")
+        parts = []
+        for block, image in zip(self.blocks, self._images(x), strict=True):
+            entries = image.reshape(block.size, block.type.width, block.size, -1)
+            part = np.einsum("iajb,kl->ikajlb", entries, np.eye(block.size))
+            parts.append(part.reshape(block.dimension, -1))
+        return scipy.linalg.block_diag(*parts)
+
+    def structure_constants(self) -> sp.coo_array:
+        count = sum(block.size**3 * block.type.width**2 for block in self.blocks)
+        require_memory(80 * count, f"the structure constants of dimension {self.dimension:,}")
+        parts = []
+        for block, numbers in self._numbers():
+            i, j, k = np.indices((block.size,) * 3).reshape(3, -1, 1)
+            u, w, v = np.nonzero(units := block.type.units.astype(np.int64))
+            columns = numbers[i, j, u], numbers[j, k, v], numbers[i, k, w], units[u, w, v]
+            parts.append(np.reshape(np.broadcast_arrays(*columns), (4, -1)))
+        *axes, signs = np.hstack(parts)
+        return sp.coo_array((signs, tuple(axes)), shape=(self.dimension,) * 3)
+
+    def matrix(self, x: np.ndarray) -> np.ndarray:
+        return self.frame @ self.block_diagonal(x) @ self.frame.T
+
+    def block_diagonal(self, x: np.ndarray) -> np.ndarray:
+        """Return Qᵀ X Q for the element X with these coefficients."""
+        matrix = np.zeros((self.order, self.order))
+        for copies, image in zip(self._copies(matrix), self._images(x), strict=True):
+            copies[:] = image
+        return matrix
+
+    def nearest(self, turned: np.ndarray) -> np.ndarray:
+        """Return the coefficients of the element whose `block_diagonal` is nearest to a matrix."""
+        return self._joined(copies.mean(axis=0) for copies in self._copies(turned))
+
+    def element(self, source: Any) -> Element:
+        if self.doubled and np.shape(source) == (self.order // 2,) * 2:
+            source = real_form(source)
+        return super().element(source)
+
+    def _read_entries(self, source: Any) -> np.ndarray:
+        matrix = dense_floats(source, self.order)
+        coefficients = self.nearest(self.frame.T @ matrix @ self.frame)
+        require_near(matrix, self.matrix(coefficients), 10 * self.tolerance)
+        return coefficients
+
+    def _copies(self, matrix: np.ndarray) -> Iterator[np.ndarray]:
+        """Yield a view of the copies of each block on the diagonal."""
+        start = 0
+        for block in self.blocks:
+            own = slice(start, start := start + block.multiplicity * block.real_order)
+            grid = matrix[own, own].reshape((block.multiplicity, block.real_order) * 2)
+            yield np.einsum("cicj->cij", grid)
+
+    def _numbers(self) -> Iterator[tuple[Component, np.ndarray]]:
+        for block, start in zip(self.blocks, self._starts, strict=True):
+            yield block, start + np.arange(block.dimension).reshape(block.size, block.size, -1)
+
+    def _images(self, x: np.ndarray) -> Iterator[np.ndarray]:
+        return map(Component.image, self.blocks, np.split(x.astype(float), self._starts[1:]))
+
+    def _joined(self, images: Iterator[np.ndarray]) -> np.ndarray:
+        return np.concatenate(list(map(Component.entries, self.blocks, images)))
+
+
+def real_form(matrix: Any) -> Any:
+    """Return [[Re A, -Im A], [Im A, Re A]], which is sparse if A is."""
+    matrix, join = (matrix, sp.block_array) if sp.issparse(matrix) else (np.array(matrix), np.block)
+    return join([[matrix.real, -matrix.imag], [matrix.imag, matrix.real]])
+
+
+@draw.register
+def _draw_known(algebra: UnitAlgebra, random: np.random.Generator) -> UnitDecomposition:
+    return UnitDecomposition(algebra, algebra.blocks, sp.eye_array(algebra.dimension, format="csr"))
