@@ -1,10 +1,9 @@
 """Plain edge lists: two vertices a line, numbered or named, and perhaps a weight."""
 
-import csv
 import logging
 import re
 from array import array
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
 from functools import cache
@@ -12,19 +11,22 @@ from itertools import islice
 
 import numpy as np
 
-from symalg.formats import edges, numbers
+from symalg.formats import columns, edges, numbers
 from symalg.formats.gset import headed_graph, parse_gset
-from symalg.formats.text import COMMENTS, SEPARATORS, Line, Text, shown
+from symalg.formats.text import COMMENTS, MOST_TITLE_LINES, SEPARATORS, Line, Text, shown
 from symalg.groups.graph import ListedGraph
 
 log = logging.getLogger(__name__)
 
 _PUNCTUATION = SEPARATORS + b'"()[]'
-_MOST_TITLE_LINES = 10
 _COLUMN_NAME = re.compile(
     rb"(source|target|src|dst|dest|destination|from|to|head|tail|start|end|[uvij]"
     rb"|(node|vertex|id)[ _]?[12ab]?|[uv][12])([ _]?(node|vertex))?([ _]?id)?",
     re.IGNORECASE,
+)
+_SOURCES, _TARGETS = {b"source", b"src", b"from"}, {b"target", b"dst", b"to"}
+_LIST_OF_PAIRS = re.compile(
+    rb"\s*+[\[{](?:\s*+[\[({]\s*+\d{1,15}+\s*+,\s*+\d{1,15}+\s*+[\])}]\s*+,?)++\s*+[\]}][\s;]*+"
 )
 # NetworkX ends each line with the edge's attributes.
 _ATTRIBUTES = re.compile(rb"\{(?:['\"].*)?\}[ \t]*$", re.MULTILINE)
@@ -41,6 +43,8 @@ def parse_edge_list(
     >>> parse_edge_list(Text("path", b"b,a\\na,c")).names
     ['b', 'a', 'c']
     """
+    if is_list_of_pairs(text):
+        return _numbered(_bracketed_pairs(text), base)
     text = _tidied(text)
     body = _numeric_part(text.uncommented(*COMMENTS).spaced(_PUNCTUATION), base is not None)
     if body is None:
@@ -49,12 +53,10 @@ def parse_edge_list(
     if may_have_header and _is_header(body, widths):
         return parse_gset(body)
     pairs = edges.listed_pairs(body)
-    if base is not None:
-        return edges.counted_graph(pairs, int(pairs.ends.max()) + 1 - base, base)
     if may_have_header and widths == [2, 2] and _first_pair_is_header(pairs):
         rest = edges.Pairs(text.path, pairs.ends[1:], None, lambda row: pairs.line_of(row + 1))
         return headed_graph(rest, *pairs.ends[0].tolist())
-    return _numbered(pairs)
+    return _numbered(pairs, base)
 
 
 def parse_named_edge_list(text: Text) -> ListedGraph:
@@ -63,8 +65,17 @@ def parse_named_edge_list(text: Text) -> ListedGraph:
 
 
 def _tidied(text: Text) -> Text:
-    """Drop comments that stand apart from names, and keep only the weight among attributes."""
+    """Drop comments, and of an edge's attributes or columns keep only the weight."""
     text = text.uncommented_between_words()
+    if found := columns.heading(text, _is_wide_heading):
+        line, names = found
+        chosen = [k for k, name in enumerate(names) if name in _SOURCES | _TARGETS]
+        if b"weight" in names:
+            chosen.append(names.index(b"weight"))
+        elif len(names) == 3 and chosen == [0, 1] and _ends_in_number(text):
+            chosen.append(2)
+        if chosen != list(range(len(names))):
+            return columns.selected(text, line, chosen)
     if b"{" not in text.data:
         return text
     default = b"1" if _WEIGHT.search(text.data) else b""
@@ -72,11 +83,38 @@ def _tidied(text: Text) -> Text:
     return replace(text, data=_ATTRIBUTES.sub(lambda m: [*_WEIGHT.findall(m[0]), default][0], data))
 
 
+def is_list_of_pairs(text: Text) -> bool:
+    """Return whether this is ``[(1, 2), (2, 3), ...]``, as Python and GAP print edges."""
+    # Two pairs in square brackets are a matrix.
+    return bool(_LIST_OF_PAIRS.fullmatch(text.data)) and text.data.count(b"[") != 3
+
+
+def _bracketed_pairs(text: Text) -> edges.Pairs:
+    text = text.spaced(_PUNCTUATION + b"{}")
+    ends = numbers.stream(text).astype(np.int64).reshape(-1, 2)
+    return edges.Pairs(text.path, ends, None, lambda row: numbers.line_of_field(text, 2 * row))
+
+
+def has_edge_columns(text: Text) -> bool:
+    """Return whether a line at the top names a source, a target and further columns."""
+    return columns.heading(text, _is_wide_heading) is not None
+
+
+def _is_wide_heading(names: list[bytes]) -> bool:
+    counts = [sum(name in ends for name in names) for ends in (_SOURCES, _TARGETS)]
+    return len(names) > 2 and counts == [1, 1]
+
+
+def _ends_in_number(text: Text) -> bool:
+    last = Text(text.path, text.last()).spaced(_PUNCTUATION).data.split()
+    return not last or numbers.is_number(last[-1])
+
+
 def _numeric_part(text: Text, required: bool) -> Text | None:
     """Return the lines after any title if they hold only numbers; None if vertices have names."""
     title = []
-    for line in islice(text.lines(), _MOST_TITLE_LINES + 1):
-        if numbers.all_numbers(line.content):
+    for line in islice(text.lines(), MOST_TITLE_LINES + 1):
+        if numbers.mostly_numbers(line.content):
             break
         title.append(line)
     else:
@@ -103,9 +141,9 @@ def _numeric_part(text: Text, required: bool) -> Text | None:
 
 def _only_numbers(text: Text) -> bool:
     letters = text.data.translate(None, b"0123456789+-./ \t\n")
-    return not letters or all(
-        numbers.all_numbers(b" ".join(line.content.split()[:2])) for line in text.lines()
-    )
+    if not letters.translate(None, b"eEdD") and not re.search(rb"[eEdD](?<![\d.].)", text.data):
+        return True
+    return all(numbers.all_numbers(b" ".join(line.content.split()[:2])) for line in text.lines())
 
 
 def _is_edge(fields: list[bytes]) -> bool:
@@ -146,9 +184,11 @@ def _first_pair_is_header(pairs: edges.Pairs) -> bool:
     )
 
 
-def _numbered(pairs: edges.Pairs) -> ListedGraph:
+def _numbered(pairs: edges.Pairs, base: int | None) -> ListedGraph:
     """Decide what unused numbers mean: a few are isolated vertices, and many show labels."""
     least, largest = int(pairs.ends.min()), int(pairs.ends.max())
+    if base is not None:
+        return edges.counted_graph(pairs, largest + 1 - base, base)
     if least < 0:
         row = int(pairs.ends.min(axis=1).argmin())
         raise pairs.error(
@@ -200,53 +240,39 @@ def _named(text: Text, guessed: bool) -> ListedGraph:
 
 def _records(text: Text) -> Iterator[tuple[int, list[bytes]]]:
     """Yield the line and fields of each edge, after any title and names of columns."""
-    split, width = _splitter(text), 0
-    for count, (number, content, end) in enumerate(text.lines()):
-        try:
-            fields = split(content)
-        except csv.Error as error:
-            raise text.error(f"cannot split the line: {error}", number) from None
-        if not fields:
+    split = columns.splitter(text)
+    text, width = _below_title(text, split), 0
+    for line in text.lines():
+        if fields := split(line):
+            width = width or (3 if len(fields) > 2 else 2)
+            if len(fields) != width or not all(fields):
+                layout = "two vertices" + " and a weight" * (width == 3)
+                raise text.error(f"expected {layout}, not {shown(line.content)}", line.number)
+            yield line.number, fields
+
+
+def _below_title(text: Text, split: columns.Splitter) -> Text:
+    """Drop top lines that are no edges or name the columns, unless their words are vertices."""
+    skipped: list[int] = []
+    headed = False
+    for line in islice(text.lines(), MOST_TITLE_LINES):
+        fields, rest = split(line), text.data[line.end :]
+        recurring = [
+            re.search(rb'%s(?<![^\s,;"]%s)(?![^\s,;"])' % ((re.escape(name),) * 2), rest)
+            for name in fields[:2]
+        ]
+        naming = len(fields) > 1 and all(map(_COLUMN_NAME.fullmatch, fields[:2]))
+        if naming and not any(recurring) and rest.strip():
+            headed = True
+        elif not fields:
             continue
-        if not width:
-            heading = not _is_edge(fields) or _names_columns(fields, text.data[end:])
-            if heading and count < _MOST_TITLE_LINES and text.data[end:].strip():
-                if len(fields) == 1 or not all(map(_COLUMN_NAME.fullmatch, fields[:2])):
-                    log.warning("%s: line %d was skipped as a title", text.path, number)
-                continue
-            width = 3 if len(fields) == 3 else 2
-        if len(fields) != width or not all(fields):
-            layout = "two vertices" + " and a weight" * (width == 3)
-            raise text.error(f"expected {layout}, not {shown(content)}", number)
-        yield number, fields
-
-
-def _names_columns(fields: list[bytes], rest: bytes) -> bool:
-    """Return whether fields such as ``source`` and ``target`` head the list and never recur."""
-    return all(map(_COLUMN_NAME.fullmatch, fields[:2])) and not any(
-        re.search(rb'(?<![^\s,;"])%s(?![^\s,;"])' % re.escape(name), rest) for name in fields[:2]
-    )
-
-
-def _splitter(text: Text) -> Callable[[bytes], list[bytes]]:
-    """Return what splits lines as the last one is split, so that names may hold spaces."""
-    last = text.data.rstrip(b" \t\n" + SEPARATORS).rpartition(b"\n")[2].strip()
-    unquoted = re.sub(rb'"[^"]*"', b"", last)
-    mark = next((m for m in (b"\t", b";", b",") if m in unquoted), b" ")
-    if mark == b" " and b'"' not in text.data:
-        return bytes.split
-
-    def split(content: bytes) -> list[bytes]:
-        if b'"' in content:
-            reader = csv.reader([content.decode()], delimiter=mark.decode(), skipinitialspace=True)
-            fields = [field.encode().strip() for field in next(reader)]
+        elif _is_edge(fields) or (len(fields) > 1 and (any if headed else all)(recurring)):
+            for number in skipped:
+                log.warning("%s: line %d was skipped as a title", text.path, number)
+            return text.from_line(line)
         else:
-            fields = [field.strip() for field in content.split(None if mark == b" " else mark)]
-        while fields and not fields[-1]:
-            fields.pop()
-        return fields
-
-    return split
+            skipped.append(line.number)
+    return text
 
 
 def _warn_of_doubts(pairs: edges.Pairs, names: list[bytes]) -> None:
@@ -258,6 +284,8 @@ def _warn_of_doubts(pairs: edges.Pairs, names: list[bytes]) -> None:
             "use --format edges-named",
             row,
         )
+    if len({name.lower() for name in names}) < len(names):
+        log.warning("%s: names that differ only in case are different vertices", pairs.path)
     if len(pairs.ends) > 1 and pairs.ends[1:].min() > 1:
         log.warning(
             "%s: line %d was read as an edge, though its names occur nowhere else; if it is a "

@@ -32,6 +32,8 @@ def parse_graph6(text: Text, index: int | None = None) -> ListedGraph:
     # A graph holds no space, so leading lines that do are a title.
     first = next(dropwhile(lambda line: len(line.content.split(None, 1)) > 1, text.lines()), None)
     text = text.from_line(first) if first else text
+    for line in islice(text.lines(), 1):
+        _split(text, line)
     place = edges.chosen_graph(text.path, text.count(), index)
     # A line that is no graph would shift the count, so those before are checked too.
     for line in islice(text.lines(), place + 1):

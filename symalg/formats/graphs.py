@@ -7,7 +7,12 @@ from functools import partial
 from symalg.errors import InputError
 from symalg.formats.adjacency import is_adjacency_matrix, parse_adjacency_matrix
 from symalg.formats.dimacs import is_binary_dimacs, is_dimacs, parse_binary_dimacs, parse_dimacs
-from symalg.formats.edge_list import parse_edge_list, parse_named_edge_list
+from symalg.formats.edge_list import (
+    has_edge_columns,
+    is_list_of_pairs,
+    parse_edge_list,
+    parse_named_edge_list,
+)
 from symalg.formats.edges import chosen_graph
 from symalg.formats.graph6 import is_graph6, parse_graph6
 from symalg.formats.graphml import is_xml, parse_graphml
@@ -37,6 +42,7 @@ _GUESSES = {
     "matrix-market": is_matrix_market,
     "dimacs": is_dimacs,
     "graph6": is_graph6,
+    "edges": lambda text: has_edge_columns(text) or is_list_of_pairs(text),
     "adjacency": is_adjacency_matrix,
 }
 # Their lines could pass for edges between names.

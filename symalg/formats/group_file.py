@@ -31,8 +31,9 @@ _ON_LINE = re.compile(
     % (_NAME, _CYCLE, _IMAGES),
     re.IGNORECASE,
 )
-_BETWEEN = re.compile(rb"[\s,;]*+")
+_NEXT = re.compile(rb"[^\s,;]")
 _LARGEST_DEGREE = 2**31 - 1
+_LONGEST_TITLE = 500
 
 #: The points that a generator mentions, and their images, both from 0.
 _Mapping = tuple[np.ndarray, np.ndarray]
@@ -73,7 +74,8 @@ def read_group(path: FilePath, degree: int | None = None) -> np.ndarray:
 def _code(text: Text) -> Text:
     """Return the text after any title."""
     for line in text.lines():
-        if _CODE.search(line.content):
+        start = Text(text.path, line.content[:_LONGEST_TITLE])
+        if _CODE.search(start.data) or numbers.mostly_numbers(start.spaced().data):
             return text.from_line(line)
     if first := text.first():
         raise text.error(f"expected a permutation, not {shown(first.content)}", first.number)
@@ -87,7 +89,8 @@ def _generators(text: Text) -> Iterator[tuple[Text, bool]]:
     else:
         pattern, text = _ON_LINE, gap.unwrapped(text)
     position, counted, line = 0, 0, text.first_line
-    while (position := _BETWEEN.match(text.data, position).end()) < len(text.data):  # type: ignore[union-attr]
+    while start := _NEXT.search(text.data, position):
+        position = start.start()
         line, counted = line + text.data.count(b"\n", counted, position), position
         match = pattern.match(text.data, position)
         if match is None or match.lastgroup is None:

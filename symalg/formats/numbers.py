@@ -29,6 +29,7 @@ _FORTRAN = bytes.maketrans(b"dDqQ", b"eeee")
 # Quadruple precision ends near 1e-4966, and Python converts at most 4300 digits.
 _LARGEST_EXPONENT = 5000
 _MOST_DIGITS = 4000
+_FIELDS_THAT_TELL = 100
 
 
 def is_number(field: bytes) -> bool:
@@ -39,6 +40,12 @@ def is_number(field: bytes) -> bool:
 def all_numbers(content: bytes) -> bool:
     """Return whether a line holds numbers and nothing else."""
     return not content.translate(None, b"0123456789 \t") or all(map(is_number, content.split()))
+
+
+def mostly_numbers(content: bytes) -> bool:
+    """Return whether a line is data, be it damaged, rather than a title."""
+    fields = content.split(None, _FIELDS_THAT_TELL)[:_FIELDS_THAT_TELL]
+    return 2 * sum(map(is_number, fields)) > len(fields)
 
 
 def without_title(text: Text) -> Text:
@@ -76,9 +83,11 @@ def rational(text: Text, field: bytes, line: int | None) -> Fraction:
         mantissa, exponent = _mantissa_and_exponent(text, field, line)
         if abs(int(exponent)) > _LARGEST_EXPONENT:
             raise text.error(f"the exponent of {shown(field)} is out of range", line)
-        value = Fraction(f"{mantissa.decode()}e{int(exponent)}")
+        units, _, decimals = mantissa.partition(b".")
+        digits, power = int(units + decimals), int(exponent) - len(decimals)
+        value = Fraction(digits, 10**-power) if power < 0 else Fraction(digits * 10**power)
     try:
-        float(value)
+        value.numerator / value.denominator
     except OverflowError:
         raise text.error(f"{shown(field)} is too large for floating point", line) from None
     return value

@@ -39,6 +39,7 @@ _RANK_SECTION = re.compile(rb"\*[ \t]*RANK[ -]?1[ \t*]*$", re.IGNORECASE | re.MU
 _LAYOUT = "five numbers (matrix, block, row, column, value)"
 # Asymmetry up to this share of a dense block's largest entry is rounding.
 _ASYMMETRY = 1e-12
+_CONVINCING_PAIRS = 10
 _BYTES_PER_ROW = 64
 _LARGEST_ORDER = 2**31 - 1
 
@@ -54,6 +55,11 @@ class _Header:
     def dense_length(self) -> int:
         """How many numbers one matrix has in the dense form."""
         return sum(block.size ** (1 + block.is_matrix) for block in self.blocks)
+
+    @property
+    def mirrored_pairs(self) -> int:
+        """How many pairs of numbers must agree in the dense form."""
+        return (len(self.rhs) + 1) * (self.dense_length - sum(b.size for b in self.blocks)) // 2
 
 
 class _Body(NamedTuple):
@@ -198,13 +204,15 @@ def _either_body(header: _Header, braced: bool) -> _Body:
     try:
         return readers[0](header)
     except FormatError as error:
-        # Without braces, lines of five numbers are far likelier to be faulty entries.
-        if like_entries and not braced:
-            raise
         try:
-            return readers[1](header)
+            body = readers[1](header)
         except FormatError:
             raise error from None
+        # Faulty entries can pass for matrices by chance, but hardly for symmetric ones.
+        if like_entries and not braced and header.mirrored_pairs < _CONVINCING_PAIRS:
+            hint = "if the lines are rows of dense matrices, use --format sdpa-dense"
+            raise header.body.error(f"{error.reason}; {hint}", error.line) from None
+        return body
 
 
 def _sparse_body(header: _Header) -> _Body:

@@ -1,16 +1,19 @@
 """A square matrix in text: plain rows, a spreadsheet with labels, or a list of lists."""
 
+import logging
 import re
 from dataclasses import dataclass, replace
 from itertools import islice
+from typing import NoReturn
 
 import numpy as np
 
 from symalg.formats import numbers
-from symalg.formats.text import COMMENTS, SEPARATORS, Text
+from symalg.formats.text import COMMENTS, MOST_TITLE_LINES, SEPARATORS, Text, shown
+
+log = logging.getLogger(__name__)
 
 _INNER_LIST = re.compile(rb"\[([^\[\]]*+)\]")
-_MOST_TITLE_LINES = 10
 
 
 @dataclass(frozen=True)
@@ -40,18 +43,22 @@ def parse_square(text: Text) -> Square:
     count, width = text.count(), len(text.last().split())
     if not count:
         raise text.error("the file holds no matrix")
-    heading = list(islice(text.lines(), _MOST_TITLE_LINES + 1))
+    heading = list(islice(text.lines(), MOST_TITLE_LINES + 1))
     if 0 <= count - width < len(heading):
         header = heading[count - width]
         if labelled := _labelled(text.part(header.end), header.content.split(), width - 1):
             return labelled
+    if count > 1 and width > 1 and not numbers.is_number(text.last().split()[0]):
+        _refuse_last_line(text)
     labels = None
     for line in heading:
         fields = line.content.split()
-        numeric = numbers.all_numbers(line.content)
+        numeric = numbers.mostly_numbers(line.content)
         counting = fields in ([b"%d" % width], _counted(0, width), _counted(1, width))
         if count == 1 or (numeric and not (counting and count > width)):
             break
+        if numeric and len(fields) > 1:
+            log.warning("%s: line %d was read as the columns' labels", text.path, line.number)
         labels = [field.decode() for field in fields] if len(fields) == width > 1 else labels
         count -= 1
     text = text.from_line(line)
@@ -60,6 +67,14 @@ def parse_square(text: Text) -> Square:
     if len(values) != width:
         raise text.error(f"the matrix is not square: it has {len(values)} rows of {width} numbers")
     return Square(values, text, labels if labels and len(set(labels)) == width else None)
+
+
+def _refuse_last_line(text: Text) -> NoReturn:
+    raise text.error(
+        f"the row {shown(text.last())} begins with a label; rows may do so only under a line "
+        "with the same labels in the same order",
+        text.line_at(len(text.data.rstrip())),
+    )
 
 
 def _counted(base: int, count: int) -> list[bytes]:

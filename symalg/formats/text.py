@@ -7,6 +7,7 @@ import io
 import lzma
 import os
 import re
+import unicodedata
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -23,6 +24,8 @@ FilePath = str | os.PathLike[str]
 SEPARATORS = b",;"
 #: What begins a comment in the formats that have no rule of their own.
 COMMENTS = (b"#", b"%", b"//")
+#: How many lines of titles may stand above a table.
+MOST_TITLE_LINES = 10
 
 # Parsing takes about this many bytes of memory for each byte of a file.
 _PARSING_COST = 12
@@ -49,7 +52,12 @@ _LOOKALIKES = {
     "\u2212": "-",
     "\u201c": '"',
     "\u201d": '"',
-}
+    "\u3000": " ",
+} | {chr(code + 0xFEE0): chr(code) for code in range(0x21, 0x7F)}
+_LOOKALIKE = re.compile(f"[{''.join(_LOOKALIKES)}]")
+_FENCE = rb"^```[a-z]{0,12}$"
+# These would pass for comments.
+_SPREADSHEET_ERROR = re.compile(rb"#(?<![^\s,;]#)(?:(?:DIV/0|VALUE|REF|NUM|NULL)!|N/A\b|NAME\?)")
 _FILLED_LINE = re.compile(rb"\S[^\n]*")
 
 
@@ -111,7 +119,7 @@ class Text:
         A mark inside a number, as in ``2*3`` or ``1.#INF``, stays, and so gets that number refused.
         """
         found = [re.escape(mark) for mark in marks if mark in self.data]
-        inside = rb"(?<=[\d.].)(?:\d|IN[FD]|QNAN)"
+        inside = rb"(?<=[\d.].)(?i:\d|in[fd]|qnan)"
         return self.without(b"(?:%s)(?!%s).*" % (b"|".join(found), inside)) if found else self
 
     def uncommented_between_words(self) -> "Text":
@@ -204,15 +212,18 @@ def decode(path: FilePath, data: bytes, may_be_empty: bool = False) -> Text:
             if encoding:
                 raise FormatError(path, f"this is not valid {encoding.upper()} text") from None
             letters = data.removeprefix(codecs.BOM_UTF8).decode("latin-1")
-        for lookalike, plain in _LOOKALIKES.items():
-            letters = letters.replace(lookalike, plain)
-        data = letters.encode()
+        letters = _LOOKALIKE.sub(lambda match: _LOOKALIKES[match[0]], letters)
+        data = unicodedata.normalize("NFC", letters).encode()
     if b"\r" in data:
         data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     # DOS programs end a file with Ctrl-Z.
     text = Text(path, data.removesuffix(b"\x1a"))
     if b"\0" in data:
         raise text.error("this is binary data, not text", text.line_at(data.index(b"\0")))
+    if cell := _SPREADSHEET_ERROR.search(data):
+        raise text.error(f"{shown(cell[0])} is a spreadsheet's error", text.line_at(cell.start()))
+    if data.startswith(b"```"):
+        text = text.without(_FENCE)
     if not may_be_empty and text.first() is None:
         raise text.error("the file is empty")
     return text

@@ -7,14 +7,15 @@ from fractions import Fraction
 
 import numpy as np
 
-from symalg.formats import numbers
-from symalg.formats.text import SEPARATORS, FilePath, Text, read_text, reading, shown
+from symalg.formats import columns, numbers
+from symalg.formats.text import SEPARATORS, FilePath, Line, Text, read_text, reading, shown
 from symalg.groups.graph import Graph
 
 log = logging.getLogger(__name__)
 
 _VERTEX_LINE = re.compile(rb"[nN][ \t,;]++(\d++)[ \t,;]++([^\s,;]++)[ \t,;]*+")
 _ANY_VERTEX_LINE = re.compile(rb"^[ \t]*+%s$" % _VERTEX_LINE.pattern, re.MULTILINE)
+_VERTEX_NAMES = (b"vertex", b"node", b"name", b"id", b"label", b"v")
 _PUNCTUATION = SEPARATORS + b'"[]'
 
 #: A line's number, and the vertex and the weight on it.
@@ -36,29 +37,46 @@ def read_weights(path: FilePath, graph: Graph) -> np.ndarray:
         text = read_text(path).uncommented_between_words()
         if _ANY_VERTEX_LINE.search(text.data):
             return _assigned(text, _dimacs_pairs(text), graph, default=Fraction(1))
+        if found := columns.heading(text, lambda names: len(names) > 1 and b"weight" in names):
+            text = _named_columns(text, *found)
         plain = text.spaced(_PUNCTUATION)
         if numbers.all_numbers(plain.last()):
             body = numbers.without_title(plain)
-            if numbers.all_numbers(body.data.replace(b"\n", b" ")) and not _paired(
-                plain, body, graph
+            if numbers.all_numbers(body.data.replace(b"\n", b" ")) and (
+                text.data.count(b"[") == 1 or not _paired(body, plain.count(), graph.order)
             ):
-                values = numbers.stream(body)
-                if len(values) != graph.order:
-                    raise text.error(
-                        f"there are {len(values):,} numbers for {graph.order:,} vertices"
-                    )
-                return numbers.exact(body, values)
+                return _in_order(body, graph.order)
         return _assigned(text, _pairs(text), graph)
 
 
-def _paired(whole: Text, text: Text, graph: Graph) -> bool:
-    """Return whether lines are pairs. Half of the pairs could pass for all of the weights."""
-    if any(len(line.content.split(None, 2)) != 2 for line in text.lines()):
+def _named_columns(text: Text, header: Line, names: list[bytes]) -> Text:
+    """Keep the columns of the vertex and the weight, if ``header`` is more than a title."""
+    if columns.last_width(text) != len(names) and not re.search(rb"[,;\t]", header.content):
+        return text
+    weight = names.index(b"weight")
+    vertex = [k for k, name in enumerate(names) if name in _VERTEX_NAMES][:1]
+    return columns.selected(text, header, [*(vertex or [0] * (weight > 0)), weight])
+
+
+def _paired(body: Text, lines: int, order: int) -> bool:
+    """Return whether the numbers are pairs. ``lines`` counts those of any title too."""
+    if any(len(line.content.split(None, 2)) != 2 for line in body.lines()):
         return False
-    if 2 * text.count() != graph.order or whole.count() >= graph.order > 2:
+    if 2 * body.count() != order or lines >= order > 2:
         return True
-    firsts = {line.content.split()[0] for line in text.lines()}
-    return len(firsts) == text.count() > 1 and all(map(bytes.isdigit, firsts))
+    # Pairs for half of the vertices must not pass for the weights of all.
+    firsts = {line.content.split()[0] for line in body.lines()}
+    return len(firsts) == body.count() > 1 and all(map(bytes.isdigit, firsts))
+
+
+def _in_order(text: Text, order: int) -> np.ndarray:
+    values = numbers.stream(text)
+    if len(values) != order:
+        raise text.error(
+            f"there are {len(values):,} numbers for {order:,} vertices; give one weight for each, "
+            "or a vertex and its weight on each line, and write decimals with a point"
+        )
+    return numbers.exact(text, values)
 
 
 def _dimacs_pairs(text: Text) -> list[_Pair]:
@@ -109,6 +127,13 @@ def _lookup(graph: Graph, names: list[bytes], from_one: bool) -> Callable[[bytes
     """Return what finds a vertex: by its name, or by a count from 0 or from 1."""
     labels = graph.names
     if labels is None or isinstance(labels, range):
-        base = 1 if from_one or b"0" not in names else 0
+        base = 1 if from_one or b"0" not in map(_plain, names) else 0
         labels = range(base, base + graph.order)
-    return {str(label).encode(): vertex for vertex, label in enumerate(labels)}.get
+    vertices = {str(label).encode(): vertex for vertex, label in enumerate(labels)}
+    return lambda name: vertices.get(name, vertices.get(_plain(name)))
+
+
+def _plain(name: bytes) -> bytes:
+    """Return ``007`` and ``7.0`` as ``7``."""
+    match = re.fullmatch(rb"(\d++)(?:\.0*+)?", name)
+    return match[1].lstrip(b"0") or b"0" if match else name
