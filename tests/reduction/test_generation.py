@@ -1,0 +1,55 @@
+import networkx as nx
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import symalg
+from tests.published import CROSSING
+
+
+def on_demand(solve):
+    """Return what ``solve`` gives when even a tiny problem is solved in rounds."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("symalg.reduction.invariant.LEAST_SCHUR_ORDER", 1)
+        patch.setattr("symalg.reduction.generation._LEAST_BATCH", 4)
+        patch.setattr("symalg.reduction.generation._LARGEST_SHARE", 0.8)
+        return solve()
+
+
+def generated(solution):
+    return "on demand" in solution.steps[-1]
+
+
+@pytest.mark.parametrize("method", ["hkm", "dual-scaling"])
+def test_few_variables_give_the_crossing_bound(method):
+    solution = on_demand(lambda: symalg.crossing_bound(8, method=method)).solution
+    assert (solution.status, generated(solution)) == ("optimal", True)
+    assert solution.value == pytest.approx(CROSSING[8]["value"], rel=1e-6)
+    assert np.count_nonzero(solution.X.coefficients) < 380 / 2
+
+
+@settings(max_examples=8)
+@given(st.integers(0, 999))
+def test_generation_never_changes_a_value(seed):
+    graph = nx.gnp_random_graph(9, 0.4, seed=seed)
+    bound = on_demand(lambda: symalg.lovasz_theta(graph, prime=True))
+    assert bound.status == "optimal"
+    assert bound.value == pytest.approx(symalg.lovasz_theta(graph, prime=True).value, rel=1e-6)
+
+
+@pytest.mark.parametrize(("share", "status"), [(0.25, "optimal"), (2, "infeasible")])
+def test_only_the_whole_problem_is_called_infeasible(share, status):
+    algebra = symalg.centralizer([np.roll(np.arange(60), 1)])
+    distance = algebra.element(lambda i, j: min((i - j) % 60, (j - i) % 60))
+    # The first round leaves out the dearest class, which the second equality needs.
+    opposite = algebra.element(lambda i, j: (i - j) % 60 == 30)
+    problem = symalg.InvariantProblem(
+        algebra,
+        minimize=distance,
+        equalities=[(algebra.all_ones, 1), (opposite, share)],
+        nonnegative=True,
+    )
+    solution = on_demand(lambda: symalg.solve(problem))
+    assert (solution.status, generated(solution)) == (status, True)
+    assert solution.value == (pytest.approx(30 * share) if status == "optimal" else None)
