@@ -15,6 +15,7 @@ _EXPORTS = {
     "algebra.closure": ["coherent_closure"],
     "algebra.configuration": ["coherent_configuration"],
     "algebra.element": ["Element"],
+    "algebra.hamming": ["hamming_algebra", "terwilliger_algebra"],
     "algebra.tensor": ["tensor_product"],
     "api.crossing": ["crossing_bound"],
     "api.graphs": ["graph"],

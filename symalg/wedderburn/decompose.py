@@ -8,13 +8,14 @@ import numpy as np
 
 from symalg.algebra.base import Algebra
 from symalg.algebra.tensor import TensorProduct
+from symalg.algebra.words import WordAlgebra
 from symalg.errors import InputError, NumericalError
 from symalg.runtime.checkpoints import Checkpoint
 from symalg.runtime.executors import using_executor
 from symalg.runtime.memory import require_memory
 from symalg.runtime.progress import stage
 from symalg.wedderburn import faithful, jordan, saving
-from symalg.wedderburn.components import UnluckyDraw
+from symalg.wedderburn.components import Component, Field, UnluckyDraw
 from symalg.wedderburn.decomposition import Decomposition, UnitDecomposition
 from symalg.wedderburn.products import product_of
 
@@ -87,6 +88,13 @@ def draw(algebra: Algebra, random: np.random.Generator) -> Decomposition:
             log.debug("not all blocks are real")
     require_memory(80 * d * d, purpose)
     return checked(faithful.from_regular(algebra, random), random)
+
+
+@draw.register
+def _closed_form(algebra: WordAlgebra, random: np.random.Generator) -> Decomposition:
+    shapes = zip(algebra.block_sizes.tolist(), algebra.blocks.multiplicities, strict=True)
+    blocks = tuple(Component(size, copies, Field.REAL) for size, copies in shapes)
+    return UnitDecomposition(algebra, blocks, algebra.units)
 
 
 @draw.register
