@@ -69,6 +69,12 @@ class Expression:
             raise InputError(f"a constant must be a number or a vector, not of shape {array.shape}")
         return cls((), array.reshape(-1), scalar=array.ndim == 0)
 
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> np.ndarray:
+        """Pass for one opaque object, so that SciPy's sparse arrays defer too."""
+        wrapped = np.empty((), dtype=object)
+        wrapped[()] = self
+        return wrapped
+
     def __len__(self) -> int:
         return len(self.constant)
 
