@@ -18,8 +18,11 @@ _EXPORTS = {
     "algebra.hamming": ["hamming_algebra", "terwilliger_algebra"],
     "algebra.tensor": ["tensor_product"],
     "api.crossing": ["crossing_bound"],
+    "api.cuts": ["maxcut_bound", "partition_bound"],
     "api.graphs": ["graph"],
+    "api.qap": ["qap_bound"],
     "api.theta": ["lovasz_theta"],
+    "api.tsp": ["tsp_bound"],
     "applications.base": ["Bound"],
     "errors": [
         "CertificateError",

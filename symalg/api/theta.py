@@ -3,7 +3,8 @@
 from typing import Any, cast
 
 from symalg.api import graphs
-from symalg.applications.theta import Theta, ThetaBound
+from symalg.applications.discrete import DiscreteBound
+from symalg.applications.theta import Theta
 from symalg.groups.permutation_group import PermutationGroup
 from symalg.pipeline import answer
 
@@ -16,8 +17,10 @@ def lovasz_theta(
     group: Any = None,
     weights: Any = None,
     **options: Any,
-) -> ThetaBound:
+) -> DiscreteBound:
     """Return the Lovász number ϑ, an upper bound on the (weighted) stability number.
+
+    The result's ``feasible_solution`` is a stable set, unless the graph is too large to hold.
 
     Parameters
     ----------
@@ -43,5 +46,6 @@ def lovasz_theta(
     subject = graphs.graph(graph)
     if group is not None and not isinstance(group, PermutationGroup):
         group = PermutationGroup(group, degree=subject.order)
-    theta = Theta(subject.complement() if complement else subject, prime, weights, group)
-    return cast(ThetaBound, answer(theta, **options))
+    subject = subject.complement() if complement else subject
+    theta = Theta(subject, prime, weights, group, options.get("seed", 0))
+    return cast(DiscreteBound, answer(theta, **options))

@@ -1,14 +1,16 @@
 """The Lovász number ϑ and Schrijver's ϑ′: upper bounds on the stability number of a graph."""
 
-from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
 from symalg.algebra.centralizer import Centralizer
-from symalg.algebra.numbers import number_array
-from symalg.applications.base import Application, Bound, integer_bound
+from symalg.algebra.numbers import number_array, total
+from symalg.applications.base import Application
+from symalg.applications.discrete import DiscreteBound, vertex_names
+from symalg.applications.rounding.graphs import can_round
+from symalg.applications.rounding.stable_sets import round_to_stable_set
 from symalg.errors import InputError
 from symalg.groups.automorphisms import automorphism_group, check_automorphisms
 from symalg.groups.graph import Graph
@@ -16,19 +18,10 @@ from symalg.groups.permutation_group import PermutationGroup
 from symalg.problems.invariant import InvariantProblem
 from symalg.problems.matrix_expressions import MatrixVariable
 from symalg.problems.solution import Solution
+from symalg.runtime.progress import stage
 
-
-@dataclass(frozen=True, eq=False, repr=False)
-class ThetaBound(Bound):
-    """The value is ϑ or ϑ′.
-
-    Attributes
-    ----------
-    integer_bound
-        The bound on the stability number, rounded down; None unless all weights are integers.
-    """
-
-    integer_bound: int | None
+# A named graph or a complement with more edges would take longer to list than to solve.
+_MOST_EDGES_TO_ROUND = 600_000
 
 
 class Theta(Application):
@@ -44,10 +37,11 @@ class Theta(Application):
         prime: bool = False,
         weights: Any = None,
         group: PermutationGroup | None = None,
+        seed: int = 0,
     ) -> None:
         if graph.order == 0:
             raise InputError("the graph has no vertices")
-        self.graph, self.prime, self.group = graph, prime, group
+        self.graph, self.prime, self.group, self.seed = graph, prime, group, seed
         self.weights = None if weights is None else _checked_weights(weights, graph)
 
     def state(self, symmetry: bool) -> InvariantProblem:
@@ -80,9 +74,14 @@ class Theta(Application):
             return PermutationGroup([], degree=self.graph.order)
         return automorphism_group(self.graph, colours) if self.group is None else self.group
 
-    def read(self, solution: Solution) -> ThetaBound:
-        whole = self.weights is None or not (self.weights % 1).any()
-        return ThetaBound(solution, integer_bound(solution) if whole else None)
+    def read(self, solution: Solution) -> DiscreteBound:
+        graph, found = self.graph, None
+        weights = np.ones(graph.order, dtype=np.int64) if self.weights is None else self.weights
+        if can_round(solution, graph, _MOST_EDGES_TO_ROUND):
+            with stage("rounding"):
+                members = round_to_stable_set(solution, graph, weights, self.seed)
+            found = total(weights[members]), vertex_names(graph, members)
+        return DiscreteBound.of(solution, [weights], found)
 
 
 def _checked_weights(weights: Any, graph: Graph) -> np.ndarray:

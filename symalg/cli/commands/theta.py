@@ -4,6 +4,7 @@ from typing import Any
 
 import click
 
+from symalg.cli.discrete import discrete_answer
 from symalg.cli.options import file_options, solving
 from symalg.cli.output import Answer, outward
 
@@ -56,4 +57,4 @@ def command(
             f"{name} ≤ {outward(bound.solution)}",
             f"{'ω' if complement else 'α'}(G{of}) ≤ {limit}",
         ]
-    return Answer.of(bound.solution, lines, integer_bound=bound.integer_bound)
+    return discrete_answer(bound, lines, "a clique" if complement else "a stable set")

@@ -1,0 +1,50 @@
+"""A bound for the quadratic assignment problem as one call."""
+
+import os
+from typing import Any, cast
+
+from symalg.applications.discrete import DiscreteBound
+from symalg.applications.qap import Qap
+from symalg.errors import InputError
+from symalg.formats.qaplib import read_qap
+from symalg.pipeline import answer
+from symalg.runtime.progress import stage
+
+
+def qap_bound(
+    flow: Any, distance: Any = None, *, relaxation: str = "dnn", **options: Any
+) -> DiscreteBound:
+    """Return a lower bound on Σ flow[i, j] distance[p[i], p[j]] over the permutations p.
+
+    The result's ``feasible_solution`` is a cheap p, counted from 0.
+
+    Parameters
+    ----------
+    flow, distance
+        Square matrices of one order k, symmetric or not; or the path of a QAPLIB file alone.
+    relaxation
+        ``"dnn"`` for the doubly nonnegative relaxation, or ``"gangster"`` for the weaker one
+        without signs, which is far smaller where the matrices have little symmetry.
+    options
+        Those of `solve`.
+
+    Raises
+    ------
+    TooLargeError
+        At once, if the relaxation would not fit in memory.
+
+    Examples
+    --------
+    >>> path = [[0, 1, 0], [1, 0, 1], [0, 1, 0]]
+    >>> bound = qap_bound(path, [[0, 2, 3], [2, 0, 7], [3, 7, 0]])
+    >>> bound.integer_bound, bound.feasible_value, bound.feasible_solution[1]
+    (10, 10, 0)
+    """
+    is_path = isinstance(flow, str | os.PathLike)
+    if is_path == (distance is not None):
+        raise InputError("give two matrices, or the path of a QAPLIB file alone")
+    if is_path:
+        with stage("read"):
+            flow, distance = read_qap(flow)
+    qap = Qap(flow, distance, relaxation, options.get("seed", 0))
+    return cast(DiscreteBound, answer(qap, **options))

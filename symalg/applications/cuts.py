@@ -1,0 +1,78 @@
+"""Maximum cuts and minimum bisections: the relaxation of Goemans and Williamson, and its kin."""
+
+from typing import Any
+
+import numpy as np
+
+from symalg.algebra import numbers
+from symalg.algebra.centralizer import Centralizer
+from symalg.applications.base import Application
+from symalg.applications.discrete import DiscreteBound, vertex_names
+from symalg.applications.rounding.cuts import round_to_cut
+from symalg.applications.rounding.graphs import can_round
+from symalg.errors import InputError
+from symalg.groups.graph import Graph
+from symalg.problems.invariant import InvariantProblem
+from symalg.problems.matrix_expressions import MatrixVariable
+from symalg.problems.problem import Problem
+from symalg.problems.single_block import Terms, single_block_problem
+from symalg.problems.solution import Solution
+from symalg.runtime.progress import stage
+
+# A named graph is listed if that is shorter than decomposing its algebra, as for a long cycle.
+_LISTED_EDGES_PER_CUBE = 1e-5
+
+
+class Cut(Application):
+    """Optimise ⟨L, X⟩/4 over X ⪰ 0 with diagonal 1, where L is the weighted Laplacian.
+
+    A cut gives X = xxᵀ, with x = ±1 by side. The largest cut is bounded by the maximum. The
+    least bisection is bounded by the minimum with ⟨J, X⟩ = (Σx)², which is 0, or 1 for odd n.
+    """
+
+    def __init__(self, graph: Graph, bisection: bool, seed: int = 0) -> None:
+        if graph.order == 0:
+            raise InputError("the graph has no vertices")
+        self.graph, self.bisection, self.seed = graph, bisection, seed
+        weights = graph.edge_weights
+        self.weights = None if weights is None else numbers.number_array(weights, "the weights")
+
+    def state(self, symmetry: bool) -> Problem | InvariantProblem:
+        """A listed graph gives a plain problem, so that the reductions can weigh their routes."""
+        if symmetry and (group := self.graph.known_group) is not None:
+            algebra = Centralizer(group)
+            if self.graph.edge_count >= _LISTED_EDGES_PER_CUBE * algebra.dimension**3:
+                return self._invariant(algebra)
+        return self._listed()
+
+    def _invariant(self, algebra: Centralizer) -> InvariantProblem:
+        X = MatrixVariable(algebra)
+        edges = self.graph.adjacent(algebra.first, algebra.second).astype(np.int64)
+        weight = (2 * self.graph.edge_count - X.dot(edges)) / 4
+        constraints = [X.coefficients[algebra.first == algebra.second] == 1]
+        if not self.bisection:
+            return InvariantProblem(maximize=weight, constraints=constraints)
+        constraints.append(X.dot(algebra.all_ones) == algebra.order % 2)
+        return InvariantProblem(minimize=weight, constraints=constraints)
+
+    def _listed(self) -> Problem:
+        n, (u, v), w = self.graph.order, self.graph.edges.T, self._edge_weights()
+        vertices = np.arange(n)
+        terms = [Terms(0, u, u, w, 4), Terms(0, v, v, w, 4), Terms(0, u, v, -w, 2)]
+        terms.append(Terms(vertices + 1, vertices, vertices, 1))
+        sign, total = (-1, n % 2) if self.bisection else (1, None)
+        return single_block_problem(n, sign, terms, np.ones(n, dtype=np.int64), total)
+
+    def _edge_weights(self) -> np.ndarray:
+        return np.ones(self.graph.edge_count, np.int64) if self.weights is None else self.weights
+
+    def read(self, solution: Solution) -> DiscreteBound:
+        found = self._rounded(solution) if can_round(solution, self.graph) else None
+        return DiscreteBound.of(solution, [] if self.weights is None else [self.weights], found)
+
+    def _rounded(self, solution: Solution) -> tuple[Any, list[Any]]:
+        with stage("rounding"):
+            edges, weights = self.graph.edges, self._edge_weights()
+            side = round_to_cut(solution, self.graph, weights, self.bisection, self.seed)
+        crossing = side[edges[:, 0]] != side[edges[:, 1]]
+        return numbers.total(weights[crossing]), vertex_names(self.graph, side == side[0])

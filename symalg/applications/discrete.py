@@ -1,0 +1,116 @@
+"""What the relaxations of discrete problems share: their result, their input and their size."""
+
+import logging
+from collections.abc import Hashable
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+
+from symalg.algebra.centralizer import Centralizer
+from symalg.algebra.coherent import CoherentAlgebra
+from symalg.algebra.numbers import number_array
+from symalg.applications.base import Bound, integer_bound
+from symalg.errors import InputError
+from symalg.groups.automorphisms import matrix_automorphisms
+from symalg.groups.graph import Graph
+from symalg.groups.permutation_group import PermutationGroup
+from symalg.problems.solution import Solution
+from symalg.runtime.memory import format_bytes, require_memory
+
+log = logging.getLogger(__name__)
+
+# The dense Schur matrix, and as much again for the data and the equations of the face.
+_BYTES_PER_SCHUR_ENTRY = 16
+# From this order on, a solve takes minutes at the least.
+_SLOW_SCHUR_ORDER = 8000
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class DiscreteBound(Bound):
+    """A bound on a discrete optimum, and a solution that stands on the optimum's other side.
+
+    Attributes
+    ----------
+    integer_bound
+        The bound, rounded towards the optimum; None unless all data are integers.
+    feasible_solution
+        A stable set, the vertices on one side of a cut, an assignment or a tour. It is None if
+        the graph is too large to hold, or the solver had no point to round.
+    feasible_value
+        Its value; exact, if the data are.
+    """
+
+    integer_bound: int | None
+    feasible_value: Any
+    feasible_solution: list[Any] | None
+
+    @classmethod
+    def of(
+        cls, solution: Solution, data: list[np.ndarray], found: tuple[Any, list[Any]] | None
+    ) -> "DiscreteBound":
+        """Join a solution with what rounding ``found``: a value and its witness."""
+        whole = not any((array % 1).any() for array in data)
+        return cls(solution, integer_bound(solution) if whole else None, *(found or (None, None)))
+
+    @property
+    def feasible_gap(self) -> float | None:
+        """The distance from the bound to the feasible value. The optimum lies between them."""
+        if self.value is None or self.feasible_value is None:
+            return None
+        return max(self.problem.sign * (self.value - float(self.feasible_value)), 0.0)
+
+    def __repr__(self) -> str:
+        return f"{super().__repr__()[:-1]}, feasible_value={self.feasible_value})"
+
+
+def vertex_names(graph: Graph, chosen: np.ndarray) -> list[Hashable]:
+    """Return what the user calls the vertices that the mask ``chosen`` marks."""
+    vertices = np.flatnonzero(chosen).tolist()
+    return vertices if graph.names is None else [graph.names[vertex] for vertex in vertices]
+
+
+def square_matrix(values: Any, name: str) -> np.ndarray:
+    """Return a dense or sparse square matrix as integers or fractions; a float is one of these."""
+    matrix = number_array(values.toarray() if hasattr(values, "toarray") else values, name)
+    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1] or not matrix.size:
+        raise InputError(f"{name} must be square and not empty, not of shape {matrix.shape}")
+    return exact(matrix)
+
+
+def exact(numbers: np.ndarray) -> np.ndarray:
+    """Return an array's numbers as integers or fractions, so that no sum or product rounds."""
+    return (
+        number_array(np.frompyfunc(Fraction, 1, 1)(numbers)) if numbers.dtype == float else numbers
+    )
+
+
+def algebra_of(matrix: np.ndarray, symmetry: bool) -> CoherentAlgebra:
+    """Return an algebra of 0-1 matrices that holds ``matrix``; all matrices without symmetry."""
+    group = matrix_automorphisms(matrix) if symmetry else PermutationGroup([], len(matrix))
+    return Centralizer(group)
+
+
+def row_sums(algebra: CoherentAlgebra) -> sp.csr_array:
+    """Return the matrix that maps coefficients to the sum of a row of each fibre."""
+    (loops,) = np.nonzero(algebra.identity.coefficients)
+    fibre, sizes = np.searchsorted(algebra.first[loops], algebra.first), algebra.squared_norms
+    return sp.csr_array((sizes // sizes[loops[fibre]], (fibre, np.arange(algebra.dimension))))
+
+
+def check_choice(relaxation: str, choices: tuple[str, ...]) -> None:
+    """Refuse a relaxation that is not among the ``choices``."""
+    if relaxation not in choices:
+        raise InputError(f"the relaxation must be {' or '.join(choices)}, not {relaxation!r}")
+
+
+def check_size(relaxation: str, schur_order: int, advice: str) -> None:
+    """Refuse a relaxation that would not fit in memory, and warn of one that will be slow."""
+    subject = f"{relaxation}, with a Schur matrix of order {schur_order:,},"
+    size = _BYTES_PER_SCHUR_ENTRY * schur_order**2
+    require_memory(size, subject, advice)
+    if schur_order > _SLOW_SCHUR_ORDER:
+        remark = f"; {advice}" if advice else ""
+        log.warning("%s needs about %s and will be slow%s", subject, format_bytes(size), remark)

@@ -1,0 +1,143 @@
+"""Lower bounds for the quadratic assignment problem (Zhao, Karisch, Rendl and Wolkowicz, 1998).
+
+The reduction by the algebras of the two matrices is that of de Klerk and Sotirov (2010).
+"""
+
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+
+from symalg.algebra import numbers
+from symalg.algebra.coherent import CoherentAlgebra
+from symalg.algebra.element import Element
+from symalg.algebra.tensor import tensor_product
+from symalg.applications.base import Application
+from symalg.applications.discrete import (
+    DiscreteBound,
+    algebra_of,
+    check_choice,
+    check_size,
+    row_sums,
+    square_matrix,
+)
+from symalg.applications.gangster import constraint_count, face_basis, gangster_problem
+from symalg.applications.rounding.assignments import Row, round_to_assignment
+from symalg.errors import InputError
+from symalg.problems.invariant import InvariantProblem
+from symalg.problems.matrix_expressions import MatrixVariable
+from symalg.problems.problem import Problem
+from symalg.problems.solution import Solution
+from symalg.runtime.progress import stage
+
+RELAXATIONS = ("dnn", "gangster")
+
+Factors = tuple[CoherentAlgebra, CoherentAlgebra]
+
+
+class Qap(Application):
+    """Minimise ⟨A ⊗ B, Y⟩, where Y ⪰ 0 stands for xxᵀ and x_ip = 1 puts item i at place p.
+
+    The gangster entries, of two places for one item or two items at one place, are zero. The
+    ``dnn`` relaxation also has Y ≥ 0. Neither matrix need be symmetric.
+    """
+
+    def __init__(self, flow: Any, distance: Any, relaxation: str = "dnn", seed: int = 0) -> None:
+        check_choice(relaxation, RELAXATIONS)
+        self.flow = square_matrix(flow, "the first matrix")
+        self.distance = square_matrix(distance, "the second matrix")
+        if self.flow.shape != self.distance.shape:
+            raise InputError(
+                f"the matrices have different orders, {len(self.flow)} and {len(self.distance)}"
+            )
+        self.relaxation, self.seed = relaxation, seed
+
+    def state(self, symmetry: bool) -> Problem | InvariantProblem:
+        k = len(self.flow)
+        factors = algebra_of(self.flow, symmetry), algebra_of(self.distance, symmetry)
+        entries, zeros = _unknown_entries(*factors), constraint_count(k)
+        name = f"the {self.relaxation} relaxation of size {k}"
+        if self.relaxation == "dnn":
+            advice = f"try the gangster relaxation, of order {zeros:,}"
+            check_size(name, entries, advice if zeros < entries else "")
+            return self.program(factors)
+        check_size(name, min(entries, zeros), "")
+        return self.program(factors if symmetry and entries < zeros else None)
+
+    def program(self, factors: Factors | None) -> Problem | InvariantProblem:
+        """Return the relaxation over two algebras that hold the matrices.
+
+        Without algebras it is the gangster relaxation, stated by its zeros and not its unknowns.
+        """
+        if factors is None:
+            return gangster_problem(self.flow, self.distance)
+        left, right = factors
+        algebra = tensor_product(left, right)
+        Y = MatrixVariable(algebra, semidefinite=False, nonnegative=self.relaxation == "dnn")
+        leaders = algebra.symmetric.leaders
+        gangster = (left.identity.coefficients[:, None] != right.identity.coefficients).ravel()
+        by_item, by_place = _marginals(left, right), _marginals(right, left)
+        swapped = np.arange(algebra.dimension).reshape(left.dimension, -1).T.ravel()
+        return InvariantProblem(
+            minimize=Y.dot(algebra.kron(self.flow, self.distance)),
+            constraints=[
+                Y.coefficients[leaders[gangster[leaders]]] == 0,
+                Y.trace() == left.order,
+                by_item @ Y.coefficients == 0,
+                by_place @ Y.coefficients[swapped] == 0,
+                # The marginals say that Y K = 0. So Y + K is Y on its minimal face beside a
+                # constant block: it has an interior, and keeps the sparsity of Y.
+                Y >> -_kernel(algebra, left, right),
+            ],
+        )
+
+    def read(self, solution: Solution) -> DiscreteBound:
+        found = None
+        if solution.value is not None:
+            with stage("rounding"):
+                chances = _chances(solution.X, len(self.flow))
+                places = round_to_assignment(self.flow, self.distance, *chances, self.seed)
+            costs = numbers.times(self.flow, self.distance[np.ix_(places, places)])
+            found = numbers.total(costs.ravel()), places.tolist()
+        return DiscreteBound.of(solution, [self.flow, self.distance], found)
+
+
+def _unknown_entries(left: CoherentAlgebra, right: CoherentAlgebra) -> int:
+    """Count the entries of Y that differ, without the gangster entries."""
+    diagonal, others, symmetric = 1, 1, 1
+    for algebra in (left, right):
+        fibres = int(np.count_nonzero(algebra.identity.coefficients))
+        diagonal *= fibres
+        others *= algebra.dimension - fibres
+        symmetric *= 2 * algebra.symmetric_dimension - algebra.dimension - fibres
+    return diagonal + (others + symmetric) // 2
+
+
+def _marginals(left: CoherentAlgebra, right: CoherentAlgebra) -> sp.csr_array:
+    """Return the rows Σ_j Y[(i, p), (j, q)] - Y[(i, p), (i, p)] for p ≠ q, up to symmetry."""
+    loops, diagonal = (np.flatnonzero(a.identity.coefficients) for a in (left, right))
+    others = np.flatnonzero(right.identity.coefficients == 0)
+    own = diagonal[np.searchsorted(right.first[diagonal], right.first[others])]
+    first, second = (sp.eye_array(a.dimension, dtype=np.int64, format="csr") for a in (left, right))
+    rows = sp.kron(row_sums(left), second[others]) - sp.kron(first[loops], second[own])
+    return sp.csr_array(rows, dtype=np.int64)
+
+
+def _kernel(algebra: Any, left: CoherentAlgebra, right: CoherentAlgebra) -> Element:
+    """Return K: 1/k times the projection on the differences of rows, and of columns, of x."""
+    k = left.order
+    lines = algebra.kron(left.all_ones, right.identity) + algebra.kron(
+        left.identity, right.all_ones
+    )
+    return (lines * k - algebra.all_ones * 2) / k**3
+
+
+def _chances(solved: Any, k: int) -> tuple[np.ndarray, Row]:
+    """Return the diagonal of Y and a way to its rows, from Y's coefficients or from R."""
+    if not isinstance(solved, Element):
+        basis = face_basis(k).astype(float)
+        half = basis @ solved
+        return half[:, 0].reshape(k, k), lambda i, p: (basis @ half[i * k + p]).reshape(k, k)
+    left, right = (f.matrix(np.arange(f.dimension)) for f in solved.algebra.factors)  # type: ignore[attr-defined]
+    y = solved.coefficients.reshape(left.max() + 1, -1)
+    return y[left.diagonal()][:, right.diagonal()], lambda i, p: y[left[i]][:, right[p]]

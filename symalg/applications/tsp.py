@@ -1,0 +1,137 @@
+"""Lower bounds for the symmetric travelling salesman problem.
+
+The ``scheme`` relaxation is that of de Klerk, Pasechnik and Sotirov (2008). The weaker and far
+smaller ``connectivity`` relaxation is that of Cvetković, Čangalović and Kovačević-Vujčić (1999).
+"""
+
+import math
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+
+from symalg.algebra import numbers
+from symalg.algebra.coherent import CoherentAlgebra
+from symalg.applications.base import Application
+from symalg.applications.discrete import (
+    DiscreteBound,
+    algebra_of,
+    check_choice,
+    check_size,
+    row_sums,
+    square_matrix,
+)
+from symalg.applications.rounding.tours import round_to_tour
+from symalg.errors import InputError
+from symalg.problems.invariant import InvariantProblem
+from symalg.problems.matrix_expressions import MatrixVariable
+from symalg.problems.solution import Solution
+from symalg.runtime.progress import stage
+
+RELAXATIONS = ("scheme", "connectivity")
+
+_PI = Fraction("3.141592653589793238462643383279")
+#: No result of `cosine` is off by more than this.
+COSINE_ERROR = Fraction(1, 2**60)
+
+
+class Tsp(Application):
+    """Minimise ⟨D, X⟩/2 over matrices X that look like the adjacency matrix of a tour.
+
+    Every matrix inequality has the all-ones vector in its kernel, because the row sums are fixed.
+    Adding J/n changes it only there, and so leaves an inequality on the face, with an interior.
+    The cosines are rational, and each inequality is loosened by what their errors could do.
+    """
+
+    def __init__(self, distances: Any, relaxation: str = "scheme", seed: int = 0) -> None:
+        check_choice(relaxation, RELAXATIONS)
+        matrix = square_matrix(distances, "the matrix of distances")
+        if len(matrix) < 3:
+            raise InputError(f"a tour needs at least 3 cities, not {len(matrix)}")
+        if len(unequal := np.argwhere(matrix != matrix.T)):
+            i, j = unequal[0]
+            raise InputError(
+                f"the distances are asymmetric: entry ({i}, {j}) is {matrix[i, j]} and entry "
+                f"({j}, {i}) is {matrix[j, i]}; only the symmetric problem is supported"
+            )
+        self.distances = np.where(np.eye(len(matrix), dtype=bool), 0, matrix)
+        self.relaxation, self.seed = relaxation, seed
+
+    def state(self, symmetry: bool) -> InvariantProblem:
+        algebra, scheme = algebra_of(self.distances, symmetry), self.relaxation == "scheme"
+        pairs = algebra.symmetric_dimension - np.count_nonzero(algebra.identity.coefficients)
+        check_size(
+            f"the {self.relaxation} relaxation for {algebra.order:,} cities",
+            int(pairs) * (algebra.order // 2 if scheme else 1),
+            f"try the connectivity relaxation, of order {pairs:,}" if scheme else "",
+        )
+        return self.program(algebra)
+
+    def program(self, algebra: CoherentAlgebra) -> InvariantProblem:
+        """Return the relaxation over an algebra that holds the distances."""
+        relax = _scheme if self.relaxation == "scheme" else _connectivity
+        X, constraints = relax(algebra)
+        return InvariantProblem(minimize=X.dot(self.distances) / 2, constraints=constraints)
+
+    def read(self, solution: Solution) -> DiscreteBound:
+        found = None
+        if solution.value is not None:
+            edges = solution.X[0] if isinstance(solution.X, list) else solution.X
+            with stage("rounding"):
+                tour = round_to_tour(self.distances, edges.toarray(), self.seed)
+            found = numbers.total(self.distances[tour, np.roll(tour, 1)]), tour.tolist()
+        return DiscreteBound.of(solution, [self.distances], found)
+
+
+def _scheme(algebra: CoherentAlgebra) -> tuple[MatrixVariable, list[Any]]:
+    """X_k marks the pairs that are k steps apart. These matrices form an association scheme."""
+    n, identity, sums = algebra.order, algebra.identity, row_sums(algebra)
+    steps = range(1, n // 2 + 1)
+    matrices, constraints = [], []
+    for k in steps:
+        X, regular = _regular_graph(algebra, sums, 1 if 2 * k == n else 2)
+        matrices.append(X)
+        constraints += regular
+    constraints.append(_off_diagonal(sum(matrices)) == 1)
+    cosines = [cosine(Fraction(j, n)) for j in range(n)]
+    constant = identity * (1 + n * COSINE_ERROR) + algebra.all_ones / n
+    for i in steps:
+        constraints.append(sum(cosines[i * k % n] * matrices[k - 1] for k in steps) >> -constant)
+    return matrices[0], constraints
+
+
+def _connectivity(algebra: CoherentAlgebra) -> tuple[MatrixVariable, list[Any]]:
+    """A tour's Laplacian 2I - X has the second eigenvalue 2 - 2 cos(2π/n)."""
+    n = algebra.order
+    X, constraints = _regular_graph(algebra, row_sums(algebra), 2)
+    largest = 2 * (cosine(Fraction(1, n)) + COSINE_ERROR)
+    limit = algebra.identity * largest + algebra.all_ones * ((3 - largest) / n)
+    return X, [*constraints, _off_diagonal(X) <= 1, X << limit]
+
+
+def _regular_graph(
+    algebra: CoherentAlgebra, sums: sp.csr_array, degree: int
+) -> tuple[MatrixVariable, list[Any]]:
+    X = MatrixVariable(algebra, semidefinite=False, nonnegative=True)
+    loops = X.coefficients[algebra.first == algebra.second]
+    return X, [loops == 0, sums @ X.coefficients == degree]
+
+
+def _off_diagonal(matrix: Any) -> Any:
+    leaders = matrix.algebra.symmetric.leaders
+    return matrix.coefficients[leaders[matrix.algebra.identity.coefficients[leaders] == 0]]
+
+
+def cosine(turns: Fraction) -> Fraction:
+    """Return cos(2π turns), for 0 ≤ turns ≤ 1, within `COSINE_ERROR`. No float is involved.
+
+    Examples
+    --------
+    >>> cosine(Fraction(1, 6)), cosine(Fraction(3, 4))
+    (Fraction(1, 2), Fraction(0, 1))
+    """
+    angle = 2 * _PI * min(turns, 1 - turns)
+    # The terms left out are below π⁴⁰/40! < 1e-27; rounding takes half of the error allowed.
+    series = sum((-(angle**2)) ** j / math.factorial(2 * j) for j in range(20))
+    return round(series / COSINE_ERROR) * COSINE_ERROR

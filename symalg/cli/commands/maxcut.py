@@ -1,0 +1,29 @@
+"""``symalg maxcut``."""
+
+from typing import Any
+
+import click
+
+from symalg.cli.discrete import bound_lines, discrete_answer
+from symalg.cli.options import file_options, solving
+from symalg.cli.output import Answer
+
+
+@click.command("maxcut")
+@click.argument("source", metavar="GRAPH")
+@file_options
+@solving
+def command(source: str, format: str | None, index: int | None, **options: Any) -> Answer:
+    """Bound the weight of a cut from above, and find a heavy cut.
+
+    GRAPH is a file, whose edges may have weights of either sign, or a named graph as for theta.
+
+    \b
+    Example:
+      symalg maxcut paley:101
+    """
+    from symalg.api.cuts import maxcut_bound
+    from symalg.api.graphs import graph
+
+    bound = maxcut_bound(graph(source, format=format, index=index), **options)
+    return discrete_answer(bound, bound_lines(bound, "maximum cut"), "a cut")

@@ -1,0 +1,29 @@
+"""``symalg partition``."""
+
+from typing import Any
+
+import click
+
+from symalg.cli.discrete import bound_lines, discrete_answer
+from symalg.cli.options import file_options, solving
+from symalg.cli.output import Answer
+
+
+@click.command("partition")
+@click.argument("source", metavar="GRAPH")
+@file_options
+@solving
+def command(source: str, format: str | None, index: int | None, **options: Any) -> Answer:
+    """Bound the weight of a bisection from below, and find a light one.
+
+    The sides are of equal size, or differ by one vertex. GRAPH is as for maxcut.
+
+    \b
+    Example:
+      symalg partition hamming:10,2
+    """
+    from symalg.api.cuts import partition_bound
+    from symalg.api.graphs import graph
+
+    bound = partition_bound(graph(source, format=format, index=index), **options)
+    return discrete_answer(bound, bound_lines(bound, "minimum bisection"), "a bisection")

@@ -1,0 +1,34 @@
+"""``symalg tsp``."""
+
+from typing import Any
+
+import click
+
+from symalg.cli.discrete import bound_lines, discrete_answer
+from symalg.cli.options import solving
+from symalg.cli.output import Answer
+
+
+@click.command("tsp")
+@click.argument("path", metavar="FILE")
+@click.option(
+    "--relaxation",
+    type=click.Choice(["scheme", "connectivity"]),
+    default="scheme",
+    show_default=True,
+    help="By an association scheme, or weaker and smaller.",
+)
+@solving
+def command(path: str, **options: Any) -> Answer:
+    """Bound the length of a travelling salesman's tour from below, and find a short tour.
+
+    FILE is a symmetric TSPLIB instance, with explicit distances or coordinates.
+
+    \b
+    Example:
+      symalg tsp data/nine-cities.tsp
+    """
+    from symalg.api.tsp import tsp_bound
+
+    bound = tsp_bound(path, **options)
+    return discrete_answer(bound, bound_lines(bound, "shortest tour"), "a tour", from_one=True)
