@@ -10,6 +10,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from symalg.algebra.centralizer import Centralizer
+from symalg.algebra.closure import coherent_closure
 from symalg.algebra.coherent import CoherentAlgebra
 from symalg.algebra.numbers import number_array
 from symalg.applications.base import Bound, integer_bound
@@ -88,9 +89,15 @@ def exact(numbers: np.ndarray) -> np.ndarray:
 
 
 def algebra_of(matrix: np.ndarray, symmetry: bool) -> CoherentAlgebra:
-    """Return an algebra of 0-1 matrices that holds ``matrix``; all matrices without symmetry."""
-    group = matrix_automorphisms(matrix) if symmetry else PermutationGroup([], len(matrix))
-    return Centralizer(group)
+    """Return the least coherent algebra that holds ``matrix``, or that of all matrices.
+
+    If it is the centralizer of the automorphisms, it is given as such, with its group.
+    """
+    n = len(matrix)
+    if not symmetry or (closure := coherent_closure(matrix)).dimension == n * n:
+        return Centralizer(PermutationGroup([], n))
+    orbitals = Centralizer(matrix_automorphisms(matrix))
+    return orbitals if orbitals.dimension == closure.dimension else closure
 
 
 def row_sums(algebra: CoherentAlgebra) -> sp.csr_array:
@@ -106,11 +113,14 @@ def check_choice(relaxation: str, choices: tuple[str, ...]) -> None:
         raise InputError(f"the relaxation must be {' or '.join(choices)}, not {relaxation!r}")
 
 
-def check_size(relaxation: str, schur_order: int, advice: str) -> None:
-    """Refuse a relaxation that would not fit in memory, and warn of one that will be slow."""
-    subject = f"{relaxation}, with a Schur matrix of order {schur_order:,},"
+def check_size(relaxation: str, schur_order: int, advice: str, at_least: bool = False) -> None:
+    """Refuse a relaxation that would not fit in memory, and warn of one that will be slow.
+
+    An order that is only known ``at_least`` can be refused, but earns no warning yet.
+    """
+    subject = f"{relaxation}, with a Schur matrix of order {'at least ' * at_least}{schur_order:,},"
     size = _BYTES_PER_SCHUR_ENTRY * schur_order**2
     require_memory(size, subject, advice)
-    if schur_order > _SLOW_SCHUR_ORDER:
+    if schur_order > _SLOW_SCHUR_ORDER and not at_least:
         remark = f"; {advice}" if advice else ""
         log.warning("%s needs about %s and will be slow%s", subject, format_bytes(size), remark)

@@ -59,14 +59,21 @@ class Tsp(Application):
         self.relaxation, self.seed = relaxation, seed
 
     def state(self, symmetry: bool) -> InvariantProblem:
-        algebra, scheme = algebra_of(self.distances, symmetry), self.relaxation == "scheme"
-        pairs = algebra.symmetric_dimension - np.count_nonzero(algebra.identity.coefficients)
-        check_size(
-            f"the {self.relaxation} relaxation for {algebra.order:,} cities",
-            int(pairs) * (algebra.order // 2 if scheme else 1),
-            f"try the connectivity relaxation, of order {pairs:,}" if scheme else "",
-        )
+        # Cities with different sums of distances are not alike, which refuses most at once.
+        kinds = len(set(self.distances.sum(axis=1).tolist())) if symmetry else len(self.distances)
+        self._check_size(math.comb(kinds, 2), at_least=True)
+        algebra = algebra_of(self.distances, symmetry)
+        self._check_size(algebra.symmetric_dimension - int(algebra.identity.coefficients.sum()))
         return self.program(algebra)
+
+    def _check_size(self, pairs: int, at_least: bool = False) -> None:
+        n = len(self.distances)
+        name = f"the {self.relaxation} relaxation for {n:,} cities"
+        if self.relaxation == "scheme":
+            advice = f"try the connectivity relaxation, whose order is {n // 2:,} times smaller"
+            check_size(name, pairs * (n // 2), advice, at_least)
+        else:
+            check_size(name, pairs, "", at_least)
 
     def program(self, algebra: CoherentAlgebra) -> InvariantProblem:
         """Return the relaxation over an algebra that holds the distances."""
