@@ -21,7 +21,7 @@ def is_adjacency_matrix(text: Text) -> bool:
         return False
     plain = text.uncommented(*COMMENTS).spaced(SEPARATORS + b'"[]')
     last = plain.last().split()
-    if len(last) > 3 and numbers.all_numbers(b" ".join(last[2:])) and not _decimal_comma(text):
+    if len(last) > 3 and numbers.all_numbers(b" ".join(last[2:])) and not _thousands(text):
         return True
     if len(last) == 1 and last[0].isdigit() and not last[0].strip(b"01") and len(last[0]) > 3:
         return True
@@ -34,8 +34,8 @@ def is_adjacency_matrix(text: Text) -> bool:
     return False
 
 
-def _decimal_comma(text: Text) -> bool:
-    """Return whether the last line is like ``1;2;0,5``: an edge, if a faulty one."""
+def _thousands(text: Text) -> bool:
+    """Return whether the last line is like ``1;2;1,500``: an edge, if a faulty one."""
     last = text.last()
     return last.count(b",") == 1 and len(last.replace(b";", b" ").split()) == 3
 
@@ -48,7 +48,7 @@ def parse_adjacency_matrix(text: Text) -> ListedGraph:
     >>> parse_adjacency_matrix(Text("edge", b"0 1\\n1 0")).edges.tolist()
     [[0, 1]]
     """
-    square = parse_square(text)
+    square = parse_square(text).reported()
     values = numbers.exact(square.text, square.values.ravel()).reshape(square.values.shape)
     edges.check_size(text.path, int(np.count_nonzero(values)))
     ends = np.argwhere(values)

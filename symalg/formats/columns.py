@@ -8,64 +8,74 @@ from itertools import islice
 
 from symalg.formats.text import MOST_TITLE_LINES, SEPARATORS, Line, Text, shown
 
-Splitter = Callable[[Line], list[bytes]]
+_WORD = rb'[^\s,;"]++'
+_LETTER = re.compile(rb"[a-zA-Z]")
 
 
-def splitter(text: Text) -> Splitter:
-    """Return what splits lines as the last one is split: at tabs, semicolons, commas or spaces."""
-    last = replace(text, data=text.data.rstrip(b" \t\n" + SEPARATORS)).last()
-    unquoted = re.sub(rb'"[^"]*+"', b"", last)
-    # A line with just one field says nothing on the matter.
-    sample = unquoted if re.search(rb"[\s,;]", unquoted) else text.data
-    mark = next((m for m in (b"\t", b";", b",") if m in sample), b" ")
+class Splitter:
+    """Splits lines as the last one of a text is split: at tabs, semicolons, commas or spaces."""
 
-    def split(line: Line) -> list[bytes]:
+    def __init__(self, text: Text) -> None:
+        filled = replace(text, data=text.data.rstrip(b" \t\n" + SEPARATORS))
+        unquoted = re.sub(rb'"[^"]*+"', b"", filled.last())
+        # A line with just one field says nothing on the matter.
+        sample = unquoted if re.search(rb"[\s,;]", unquoted) else text.data
+        self._text = text
+        self._mark = next((mark for mark in (b"\t", b";", b",") if mark in sample), b" ")
+        self.last_width = len(self(Line(filled.line_at(len(filled.data)), filled.last(), 0)))
+
+    def __call__(self, line: Line) -> list[bytes]:
         if b'"' in line.content:
-            fields = _unquoted(text, line, mark)
-        elif mark == b" ":
+            fields = self._unquoted(line)
+        elif self._mark == b" ":
             return line.content.split()
         else:
-            fields = [field.strip() for field in line.content.split(mark)]
+            fields = [field.strip() for field in line.content.split(self._mark)]
         while fields and not fields[-1]:
             fields.pop()
         return fields
 
-    return split
+    def plain_rows(self, piece: Text, width: int) -> list[bytes] | None:
+        """Return all fields at once if every line is just ``width`` words, which is far quicker."""
+        gap = rb"[ \t]++" if self._mark == b" " else rb" *+%s *+" % self._mark
+        rows = rb"(?:\s*+%s[ \t]*+(?:\n|\Z))*+\s*+" % gap.join([_WORD] * width)
+        return piece.spaced().data.split() if re.fullmatch(rows, piece.data) else None
 
-
-def _unquoted(text: Text, line: Line, mark: bytes) -> list[bytes]:
-    if line.content.count(b'"') % 2:
-        raise text.error(f"a quotation mark is not closed in {shown(line.content)}", line.number)
-    reader = csv.reader([line.content.decode()], delimiter=mark.decode(), skipinitialspace=True)
-    try:
-        return [field.encode().strip() for field in next(reader)]
-    except csv.Error as error:
-        raise text.error(f"cannot split the line: {error}", line.number) from None
+    def _unquoted(self, line: Line) -> list[bytes]:
+        if line.content.count(b'"') % 2:
+            raise self._text.error(
+                f"a quotation mark is not closed in {shown(line.content)}", line.number
+            )
+        lines, mark = [line.content.decode()], self._mark.decode()
+        try:
+            fields = next(csv.reader(lines, delimiter=mark, skipinitialspace=True))
+        except csv.Error as error:
+            raise self._text.error(f"cannot split the line: {error}", line.number) from None
+        return [field.encode().strip() for field in fields]
 
 
 def heading(text: Text, fits: Callable[[list[bytes]], object]) -> tuple[Line, list[bytes]] | None:
     """Return the first of the top lines whose fields, in small letters, ``fits`` accepts."""
-    split = splitter(text)
-    for line in islice(text.lines(), MOST_TITLE_LINES):
+    top = [line for line in islice(text.lines(), MOST_TITLE_LINES) if _LETTER.search(line.content)]
+    if not top:
+        return None
+    split = Splitter(text)
+    for line in top:
         if line.content.count(b'"') % 2 == 0:
             names = [field.lower() for field in split(line)]
-            if fits(names):
+            # Words with spaces between them may as well be a title.
+            aligned = len(names) == split.last_width or re.search(rb"[,;\t]", line.content)
+            if aligned and fits(names):
                 return line, names
     return None
 
 
-def last_width(text: Text) -> int:
-    """Return the number of fields on the last line."""
-    end = len(text.data.rstrip())
-    return len(splitter(text)(Line(text.line_at(end), text.last(), end)))
-
-
 def selected(text: Text, header: Line, chosen: Sequence[int]) -> Text:
     """Return the ``chosen`` columns of the lines below ``header``, with tabs between them."""
-    split, body = splitter(text), text.part(header.end)
+    split, body = Splitter(text), text.part(header.end)
     # Rows may begin with a number of their own, whose blank name looks like indentation.
     indented = b"\t" in text.from_line(header).data.partition(header.content)[0]
-    lead = int(indented and last_width(text) > len(split(header)))
+    lead = int(indented and split.last_width > len(split(header)))
     rows, previous = [], body.first_line
     for line in body.lines():
         fields = split(line)[lead:]

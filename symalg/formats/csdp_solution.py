@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-import scipy.io
 import scipy.sparse as sp
 
 from symalg.errors import InputError
@@ -65,8 +64,10 @@ def _lines(entries: tuple[np.ndarray, np.ndarray, np.ndarray]) -> bytes:
         listed = zip(rows.tolist(), columns.tolist(), values.tolist(), strict=True)
         return "".join(f"\n{i + 1} {j + 1} {value!r}" for i, j, value in listed).encode()
     # A Matrix Market file has just these lines, and SciPy spells them ten times as fast.
+    from scipy.io import mmwrite
+
     buffer = io.BytesIO()
-    scipy.io.mmwrite(buffer, sp.coo_array((values, (rows, columns))), symmetry="general")
+    mmwrite(buffer, sp.coo_array((values, (rows, columns))), symmetry="general")
     buffer.seek(0)
     while buffer.readline().startswith(b"%"):
         pass

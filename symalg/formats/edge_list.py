@@ -2,34 +2,28 @@
 
 import logging
 import re
-from array import array
-from collections.abc import Iterator
 from dataclasses import replace
-from fractions import Fraction
-from functools import cache
 from itertools import islice
 
 import numpy as np
 
 from symalg.formats import columns, edges, numbers
 from symalg.formats.gset import headed_graph, parse_gset
+from symalg.formats.named_edges import are_column_names, is_edge, named_graph
 from symalg.formats.text import COMMENTS, MOST_TITLE_LINES, SEPARATORS, Line, Text, shown
 from symalg.groups.graph import ListedGraph
 
 log = logging.getLogger(__name__)
 
-_PUNCTUATION = SEPARATORS + b'"()[]'
-_COLUMN_NAME = re.compile(
-    rb"(source|target|src|dst|dest|destination|from|to|head|tail|start|end|[uvij]"
-    rb"|(node|vertex|id)[ _]?[12ab]?|[uv][12])([ _]?(node|vertex))?([ _]?id)?",
-    re.IGNORECASE,
-)
-_SOURCES, _TARGETS = {b"source", b"src", b"from"}, {b"target", b"dst", b"to"}
+_PUNCTUATION = SEPARATORS + b'"'
+_BRACKETED_LINE = re.compile(rb"[(\[][\d\s,.;+-]*+[)\]][\s,;)\]]*+$")
+_SOURCES = {b"source", b"src", b"from", b"node1", b"vertex1"}
+_TARGETS = {b"target", b"dst", b"to", b"node2", b"vertex2"}
 _LIST_OF_PAIRS = re.compile(
     rb"\s*+[\[{](?:\s*+[\[({]\s*+\d{1,15}+\s*+,\s*+\d{1,15}+\s*+[\])}]\s*+,?)++\s*+[\]}][\s;]*+"
 )
 # NetworkX ends each line with the edge's attributes.
-_ATTRIBUTES = re.compile(rb"\{(?:['\"].*)?\}[ \t]*$", re.MULTILINE)
+_ATTRIBUTES = re.compile(rb"\{(?:['\"][^{}\n]*+)?\}[ \t]*+$", re.MULTILINE)
 _WEIGHT = re.compile(rb"""['"]weight['"]: *(?:np\.\w+\()?([^\s,})]+)""")
 
 
@@ -48,7 +42,7 @@ def parse_edge_list(
     text = _tidied(text)
     body = _numeric_part(text.uncommented(*COMMENTS).spaced(_PUNCTUATION), base is not None)
     if body is None:
-        return _named(text, guessed=True)
+        return named_graph(text, guessed=True)
     widths = [len(line.content.split(None, 3)) for line in islice(body.lines(), 2)]
     if may_have_header and _is_header(body, widths):
         return parse_gset(body)
@@ -61,26 +55,37 @@ def parse_edge_list(
 
 def parse_named_edge_list(text: Text) -> ListedGraph:
     """Return the graph on just the vertices that occur, whether or not they look like numbers."""
-    return _named(_tidied(text), guessed=False)
+    return named_graph(_tidied(text), guessed=False)
 
 
 def _tidied(text: Text) -> Text:
-    """Drop comments, and of an edge's attributes or columns keep only the weight."""
+    """Drop comments and brackets, and of an edge's attributes or columns keep only the weight."""
     text = text.uncommented_between_words()
-    if found := columns.heading(text, _is_wide_heading):
-        line, names = found
-        chosen = [k for k, name in enumerate(names) if name in _SOURCES | _TARGETS]
-        if b"weight" in names:
-            chosen.append(names.index(b"weight"))
-        elif len(names) == 3 and chosen == [0, 1] and _ends_in_number(text):
-            chosen.append(2)
-        if chosen != list(range(len(names))):
-            return columns.selected(text, line, chosen)
+    if found := _wide_heading(text):
+        return _edge_columns(text, *found)
+    if _BRACKETED_LINE.match(text.last()):
+        return text.spaced(b"()[]")
     if b"{" not in text.data:
         return text
     default = b"1" if _WEIGHT.search(text.data) else b""
     data = text.data.replace(b"{}\n", default + b"\n")
     return replace(text, data=_ATTRIBUTES.sub(lambda m: [*_WEIGHT.findall(m[0]), default][0], data))
+
+
+def _edge_columns(text: Text, header: Line, names: list[bytes]) -> Text:
+    chosen = [k for k, name in enumerate(names) if name in _SOURCES | _TARGETS]
+    if b"weight" in names:
+        chosen.append(names.index(b"weight"))
+    elif len(names) == 3 and chosen == [0, 1] and _ends_in_number(text):
+        chosen.append(2)
+    if chosen == list(range(len(names))):
+        return text
+    if len(chosen) == 2 and (others := [n for k, n in enumerate(names) if n and k not in chosen]):
+        log.warning(
+            "%s: no column is called 'weight', so the edges have none; ignored: %s",
+            *(text.path, ", ".join(map(shown, others[:5]))),
+        )
+    return columns.selected(text, header, chosen)
 
 
 def is_list_of_pairs(text: Text) -> bool:
@@ -90,19 +95,22 @@ def is_list_of_pairs(text: Text) -> bool:
 
 
 def _bracketed_pairs(text: Text) -> edges.Pairs:
-    text = text.spaced(_PUNCTUATION + b"{}")
+    text = text.spaced(SEPARATORS + b"()[]{}")
     ends = numbers.stream(text).astype(np.int64).reshape(-1, 2)
     return edges.Pairs(text.path, ends, None, lambda row: numbers.line_of_field(text, 2 * row))
 
 
 def has_edge_columns(text: Text) -> bool:
     """Return whether a line at the top names a source, a target and further columns."""
-    return columns.heading(text, _is_wide_heading) is not None
+    return _wide_heading(text) is not None
 
 
-def _is_wide_heading(names: list[bytes]) -> bool:
-    counts = [sum(name in ends for name in names) for ends in (_SOURCES, _TARGETS)]
-    return len(names) > 2 and counts == [1, 1]
+def _wide_heading(text: Text) -> tuple[Line, list[bytes]] | None:
+    def fits(names: list[bytes]) -> bool:
+        counts = [sum(name in ends for name in names) for ends in (_SOURCES, _TARGETS)]
+        return len(names) > 2 and counts == [1, 1] and not any(map(numbers.is_number, names))
+
+    return columns.heading(text, fits)
 
 
 def _ends_in_number(text: Text) -> bool:
@@ -124,18 +132,20 @@ def _numeric_part(text: Text, required: bool) -> Text | None:
     body = text.from_line(line)
     if not required and not _only_numbers(body):
         return None
-    edge_like = [line for line in title if _is_edge(line.content.split())]
-    if not required and len(edge_like) > 1 + any(map(_is_column_names, edge_like)):
+    rows = {line.number: line.content.split() for line in title}
+    titles = {number: row for number, row in rows.items() if not are_column_names(row)}
+    width = len(body.last().split())
+    edge_like = {n: row for n, row in titles.items() if is_edge(row) and len(row) == width}
+    if not required and len(edge_like) > 1:
         return None
-    for line in edge_like:
-        if any(map(numbers.is_number, line.content.split()[:2])) and not required:
+    for number, row in edge_like.items():
+        if not required and any(map(numbers.is_number, row[:2])):
             raise text.error(
-                f"{shown(line.content)} may be a title, or an edge between named vertices; "
-                "say which with --format edges-0, edges-1 or edges-named",
-                line.number,
+                f"{shown(b' '.join(row))} may be a title, or an edge between named vertices; "
+                "say which with --format edges-0, edges-1, gset or edges-named",
+                number,
             )
-        if not _is_column_names(line):
-            log.warning("%s: line %d was skipped as a title", text.path, line.number)
+    text.report_titles(list(titles))
     return body
 
 
@@ -146,20 +156,11 @@ def _only_numbers(text: Text) -> bool:
     return all(numbers.all_numbers(b" ".join(line.content.split()[:2])) for line in text.lines())
 
 
-def _is_edge(fields: list[bytes]) -> bool:
-    return len(fields) == 2 or (len(fields) == 3 and numbers.is_number(fields[2]))
-
-
-def _is_column_names(line: Line) -> bool:
-    return all(map(_COLUMN_NAME.fullmatch, line.content.split()[:2]))
-
-
 def _is_header(body: Text, widths: list[int]) -> bool:
     """Return whether the first line cannot be an edge like the others."""
+    fields = next(body.lines()).content.split(None, 3)
     if widths[0] == 1 or widths in ([2, 3], [3, 2]):
-        fields = next(body.lines()).content.split()
         return len(fields) < 3 or fields[0] == fields[1]
-    fields = next(body.lines()).content.split()
     if widths == [3, 3] and fields[0] == fields[1] and fields[2].isdigit():
         return fields[2] == b"%d" % (body.count() - 1)
     return False
@@ -215,80 +216,3 @@ def _numbered(pairs: edges.Pairs, base: int | None) -> ListedGraph:
             *(pairs.path, order - len(used), base, largest),
         )
     return edges.counted_graph(pairs, order, base)
-
-
-def _named(text: Text, guessed: bool) -> ListedGraph:
-    places: dict[bytes, int] = {}
-    ends, lines = array("q"), array("q")
-    weights: list[Fraction] = []
-    weight = cache(lambda field: numbers.rational(text, field, lines[-1]))
-    for number, fields in _records(text):
-        lines.append(number)
-        ends.append(places.setdefault(fields[0], len(places)))
-        ends.append(places.setdefault(fields[1], len(places)))
-        weights += map(weight, fields[2:])
-    pairs = edges.Pairs(
-        text.path,
-        np.array(ends, dtype=np.int64).reshape(-1, 2),
-        numbers.exact_array(weights) if weights else None,
-        lines.__getitem__,
-    )
-    if guessed:
-        _warn_of_doubts(pairs, list(places))
-    return edges.simple_graph(*edges.in_order(pairs, [name.decode() for name in places]))
-
-
-def _records(text: Text) -> Iterator[tuple[int, list[bytes]]]:
-    """Yield the line and fields of each edge, after any title and names of columns."""
-    split = columns.splitter(text)
-    text, width = _below_title(text, split), 0
-    for line in text.lines():
-        if fields := split(line):
-            width = width or (3 if len(fields) > 2 else 2)
-            if len(fields) != width or not all(fields):
-                layout = "two vertices" + " and a weight" * (width == 3)
-                raise text.error(f"expected {layout}, not {shown(line.content)}", line.number)
-            yield line.number, fields
-
-
-def _below_title(text: Text, split: columns.Splitter) -> Text:
-    """Drop top lines that are no edges or name the columns, unless their words are vertices."""
-    skipped: list[int] = []
-    headed = False
-    for line in islice(text.lines(), MOST_TITLE_LINES):
-        fields, rest = split(line), text.data[line.end :]
-        recurring = [
-            re.search(rb'%s(?<![^\s,;"]%s)(?![^\s,;"])' % ((re.escape(name),) * 2), rest)
-            for name in fields[:2]
-        ]
-        naming = len(fields) > 1 and all(map(_COLUMN_NAME.fullmatch, fields[:2]))
-        if naming and not any(recurring) and rest.strip():
-            headed = True
-        elif not fields:
-            continue
-        elif _is_edge(fields) or (len(fields) > 1 and (any if headed else all)(recurring)):
-            for number in skipped:
-                log.warning("%s: line %d was skipped as a title", text.path, number)
-            return text.from_line(line)
-        else:
-            skipped.append(line.number)
-    return text
-
-
-def _warn_of_doubts(pairs: edges.Pairs, names: list[bytes]) -> None:
-    words = [k for k, name in enumerate(names) if not name.isdigit()]
-    if 0 < len(words) <= len(names) / 2:
-        row = int((pairs.ends == words[0]).any(axis=1).argmax())
-        raise pairs.error(
-            f"{shown(names[words[0]])} is no number, unlike most vertices; if it is a name, "
-            "use --format edges-named",
-            row,
-        )
-    if len({name.lower() for name in names}) < len(names):
-        log.warning("%s: names that differ only in case are different vertices", pairs.path)
-    if len(pairs.ends) > 1 and pairs.ends[1:].min() > 1:
-        log.warning(
-            "%s: line %d was read as an edge, though its names occur nowhere else; if it is a "
-            "title, begin it with #",
-            *(pairs.path, pairs.line_of(0)),
-        )

@@ -100,20 +100,28 @@ def matrix_graph(pairs: Pairs, names: Sequence[Hashable], symmetric: bool = Fals
 
     ``symmetric`` says that each entry stands for its mirror image too.
     """
-    order, (rows, columns) = len(names), pairs.ends.T
     if not symmetric:
-        mirrored = np.isin(columns * order + rows, rows * order + columns) & (rows != columns)
-    if not symmetric and mirrored.any():
-        for k in np.flatnonzero(~mirrored & (rows != columns))[:1]:
-            u, v = names[rows[k]], names[columns[k]]
-            raise pairs.error(
-                f"the matrix is not symmetric: entry ({u}, {v}) is not zero and entry ({v}, {u}) "
-                "is; directed graphs are not supported",
-                k,
-            )
+        _check_mirrored(pairs, names)
     if pairs.weights is not None and (pairs.weights == 1).all():
         pairs = replace(pairs, weights=None)
     return simple_graph(pairs, names, repeats_expected=True)
+
+
+def _check_mirrored(pairs: Pairs, names: Sequence[Hashable]) -> None:
+    order, (rows, columns) = len(names), pairs.ends.T
+    keys, mirrors = rows * order + columns, columns * order + rows
+    if np.array_equal(np.sort(keys), np.sort(mirrors)):
+        return
+    if (rows >= columns).all() or (rows <= columns).all():
+        log.warning("%s: only one triangle of the matrix is filled; it was mirrored", pairs.path)
+        return
+    for k in np.flatnonzero(~np.isin(mirrors, keys))[:1]:
+        u, v = names[rows[k]], names[columns[k]]
+        raise pairs.error(
+            f"the matrix is not symmetric: entry ({u}, {v}) is not zero and entry ({v}, {u}) is; "
+            "directed graphs are not supported",
+            k,
+        )
 
 
 def simple_graph(

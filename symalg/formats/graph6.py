@@ -1,12 +1,13 @@
 """McKay's graph6 and sparse6: one graph a line, six bits a character."""
 
 import re
-from itertools import dropwhile, islice
+from itertools import islice, takewhile
 
 import numpy as np
 
 from symalg.formats import edges
-from symalg.formats.text import Line, Text, shown
+from symalg.formats.named_edges import is_edge
+from symalg.formats.text import MOST_TITLE_LINES, Line, Text, shown
 from symalg.groups.graph import ListedGraph
 
 _LEGAL = bytes(range(63, 127))
@@ -15,9 +16,11 @@ _UNSUPPORTED = {b"&": "digraph6, for directed graphs,", b";": "incremental spars
 
 
 def is_graph6(text: Text) -> bool:
-    """Return whether the last line is one word, and no number or list."""
-    last = _tidied(text).last()
-    return bool(re.fullmatch(rb"[:;&?-~][^\s,;]*+", last) and not re.search(rb"\d\]", last))
+    """Return whether the last line is one word, no number or list, and ends no list of edges."""
+    text = _tidied(text)
+    if not re.fullmatch(rb"[:;&?-~][^\s,;]*+", text.last()) or re.search(rb"\d\]", text.last()):
+        return False
+    return sum(is_edge(line.content.replace(b",", b" ").split()) for line in _title(text)) < 2
 
 
 def parse_graph6(text: Text, index: int | None = None) -> ListedGraph:
@@ -29,9 +32,9 @@ def parse_graph6(text: Text, index: int | None = None) -> ListedGraph:
     [[0, 1], [0, 2], [1, 2]]
     """
     text = _tidied(text)
-    # A graph holds no space, so leading lines that do are a title.
-    first = next(dropwhile(lambda line: len(line.content.split(None, 1)) > 1, text.lines()), None)
-    text = text.from_line(first) if first else text
+    if (title := _title(text)) and len(title) < text.count():
+        text.report_titles([line.number for line in title])
+        text = text.part(title[-1].end)
     for line in islice(text.lines(), 1):
         _split(text, line)
     place = edges.chosen_graph(text.path, text.count(), index)
@@ -48,6 +51,12 @@ def parse_graph6(text: Text, index: int | None = None) -> ListedGraph:
 
 def _tidied(text: Text) -> Text:
     return (text.without(_HEADER) if b">>" in text.data else text).uncommented_between_words()
+
+
+def _title(text: Text) -> list[Line]:
+    """Return the top lines that hold a space or a comma, as no graph does."""
+    top = islice(text.lines(), MOST_TITLE_LINES)
+    return list(takewhile(lambda line: re.search(rb"[\s,]", line.content), top))
 
 
 def _split(text: Text, line: Line) -> tuple[int, bytes]:

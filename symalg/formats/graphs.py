@@ -94,7 +94,7 @@ def read_graph(path: FilePath, format: str | None = None, index: int | None = No
         if format == "dimacs-binary" or (format in (None, "dimacs") and is_binary_dimacs(data)):
             chosen_graph(path, 1, index)
             return parse_binary_dimacs(path, data)
-        text = decode(path, data)
+        text = decode(path, data).with_decimal_points()
         format = format or _guess(text)
         if format in _SEVERAL_GRAPHS:
             return _SEVERAL_GRAPHS[format](text, index)

@@ -2,13 +2,23 @@
 
 import re
 from collections.abc import Iterator
+from itertools import islice
 from numbers import Integral
 
 import numpy as np
 
 from symalg.errors import InputError
 from symalg.formats import gap, numbers
-from symalg.formats.text import COMMENTS, SEPARATORS, FilePath, Text, read_text, reading, shown
+from symalg.formats.text import (
+    COMMENTS,
+    MOST_TITLE_LINES,
+    SEPARATORS,
+    FilePath,
+    Text,
+    read_text,
+    reading,
+    shown,
+)
 from symalg.runtime.memory import require_memory
 
 # A line that begins with a word is a title, unless it holds or begins a permutation.
@@ -73,10 +83,13 @@ def read_group(path: FilePath, degree: int | None = None) -> np.ndarray:
 
 def _code(text: Text) -> Text:
     """Return the text after any title."""
-    for line in text.lines():
+    titles: list[int] = []
+    for line in islice(text.lines(), MOST_TITLE_LINES + 1):
         start = Text(text.path, line.content[:_LONGEST_TITLE])
         if _CODE.search(start.data) or numbers.mostly_numbers(start.spaced().data):
+            text.report_titles(titles)
             return text.from_line(line)
+        titles.append(line.number)
     if first := text.first():
         raise text.error(f"expected a permutation, not {shown(first.content)}", first.number)
     return text

@@ -26,7 +26,7 @@ def is_matrix_market(text: Text) -> bool:
 
 
 def parse_matrix_market(text: Text) -> ListedGraph:
-    """Return the graph of a real matrix that is symmetric, or has one entry for each edge."""
+    """Return the graph of a real matrix that is symmetric or triangular."""
     layout, symmetric, text = _banner(text)
     text = numbers.without_title(text.uncommented(*COMMENTS).spaced())
     first = next(text.lines())

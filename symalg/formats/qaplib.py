@@ -20,8 +20,8 @@ def read_qap(path: FilePath) -> tuple[np.ndarray, np.ndarray]:
     [[0, 3], [3, 0]]
     """
     with reading(path):
-        text = read_text(path).uncommented(*COMMENTS).spaced(SEPARATORS + b'"[]')
-        text = numbers.without_title(text)
+        text = read_text(path).uncommented(*COMMENTS).with_decimal_points()
+        text = numbers.without_title(text.spaced(SEPARATORS + b'"[]'))
         first = next(text.lines())
         fields = first.content.split(None, _LONGEST_HEADER)
         size = numbers.whole(text, fields[0], first.number, "the size")

@@ -21,7 +21,7 @@ def read_relations(path: FilePath) -> np.ndarray:
     """
     with reading(path):
         text = gap.joined(read_text(path)).uncommented(b"#")
-        square = parse_square(gap.list_field(text, b"RelationMatrix") or text)
+        square = parse_square(gap.list_field(text, b"RelationMatrix") or text).reported()
         values = square.values
         wrong = (values != np.floor(values)) | (abs(values) >= numbers.LARGEST_WHOLE)
         for row, column in np.argwhere(wrong)[:1]:

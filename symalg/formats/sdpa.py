@@ -85,7 +85,7 @@ def parse_sdpa(text: Text, dense: bool | None = None) -> Problem:
     Problem(maximize, 1 constraint, blocks 2)
     """
     _refuse_sections(text)
-    bare = text.uncommented(b'"', b"*", b"=", b"!", *COMMENTS)
+    bare = text.uncommented(b'"', b"*", b"=", b"!", *COMMENTS).with_decimal_points()
     header = _header(bare.spaced(SEPARATORS + b"{}()[]"))
     if dense is None:
         body = _either_body(
@@ -94,6 +94,11 @@ def parse_sdpa(text: Text, dense: bool | None = None) -> Problem:
     else:
         body = _dense_body(header) if dense else _sparse_body(header)
     matrix, block, row, column = body.positions.T
+    if (last := int(matrix.max(initial=0))) < len(header.rhs):
+        log.warning(
+            "%s: no matrix after number %d of %d has an entry; was the file cut short?",
+            *(text.path, last, len(header.rhs)),
+        )
     data = ProblemData.from_triplets(
         header.blocks, matrix, (block, row, column), body.values, header.rhs, stated_as_dual=True
     )

@@ -9,7 +9,7 @@ from typing import NoReturn
 import numpy as np
 
 from symalg.formats import numbers
-from symalg.formats.text import COMMENTS, MOST_TITLE_LINES, SEPARATORS, Text, shown
+from symalg.formats.text import COMMENTS, MOST_TITLE_LINES, SEPARATORS, Line, Text, shown
 
 log = logging.getLogger(__name__)
 
@@ -18,11 +18,20 @@ _INNER_LIST = re.compile(rb"\[([^\[\]]*+)\]")
 
 @dataclass(frozen=True)
 class Square:
-    """The rounded ``values`` of a matrix, the ``text`` of just those, and its rows' labels."""
+    """The rounded ``values`` of a matrix, the ``text`` of just those, and its rows' labels.
+
+    ``doubtful`` is a line of numbers that was taken for the columns' labels.
+    """
 
     values: np.ndarray
     text: Text
     labels: list[str] | None = None
+    doubtful: int | None = None
+
+    def reported(self) -> "Square":
+        if self.doubtful:
+            log.warning("%s: line %d was read as labels", self.text.path, self.doubtful)
+        return self
 
     def line_of(self, row: int, column: int) -> int | None:
         return numbers.line_of_field(self.text, int(row) * len(self.values) + int(column))
@@ -46,11 +55,11 @@ def parse_square(text: Text) -> Square:
     heading = list(islice(text.lines(), MOST_TITLE_LINES + 1))
     if 0 <= count - width < len(heading):
         header = heading[count - width]
-        if labelled := _labelled(text.part(header.end), header.content.split(), width - 1):
+        if labelled := _labelled(text.part(header.end), header, width - 1):
             return labelled
     if count > 1 and width > 1 and not numbers.is_number(text.last().split()[0]):
         _refuse_last_line(text)
-    labels = None
+    labels = doubtful = None
     for line in heading:
         fields = line.content.split()
         numeric = numbers.mostly_numbers(line.content)
@@ -58,7 +67,7 @@ def parse_square(text: Text) -> Square:
         if count == 1 or (numeric and not (counting and count > width)):
             break
         if numeric and len(fields) > 1:
-            log.warning("%s: line %d was read as the columns' labels", text.path, line.number)
+            doubtful = line.number
         labels = [field.decode() for field in fields] if len(fields) == width > 1 else labels
         count -= 1
     text = text.from_line(line)
@@ -66,7 +75,7 @@ def parse_square(text: Text) -> Square:
     values = numbers.table(text, width, f"{width} numbers, as on line {line.number}")
     if len(values) != width:
         raise text.error(f"the matrix is not square: it has {len(values)} rows of {width} numbers")
-    return Square(values, text, labels if labels and len(set(labels)) == width else None)
+    return Square(values, text, labels if labels and len(set(labels)) == width else None, doubtful)
 
 
 def _refuse_last_line(text: Text) -> NoReturn:
@@ -90,19 +99,25 @@ def _digits_apart(text: Text) -> Text:
     return replace(text, data=row.sub(lambda match: match[1].replace(b"", b" "), text.data))
 
 
-def _labelled(body: Text, header: list[bytes], order: int) -> Square | None:
+def _labelled(body: Text, header: Line, order: int) -> Square | None:
     """Return the matrix if each row begins with the label that heads its column."""
     labels = [line.content.split(None, 1)[0] for line in body.lines()]
-    if order < 1 or header[-order:] != labels or len(set(labels)) < order:
+    heads = header.content.lower().split()
+    if (
+        order < 1
+        or heads[-order:] != [label.lower() for label in labels]
+        or len(set(labels)) < order
+    ):
         return None
     # A full first row of numbers is data, even where it equals the first column.
-    if len(header) > order and numbers.all_numbers(b" ".join(header)):
+    if len(heads) > order and numbers.all_numbers(header.content):
         return None
     body = body.without(rb"^[ \t]*+\S++")
     values = numbers.table(body, order, f"a label and {order} numbers")
-    return (
-        Square(values, body, [label.decode() for label in labels]) if len(values) == order else None
-    )
+    # A symmetric matrix that has lost its first entry looks just the same.
+    plain = labels in (_counted(0, order), _counted(1, order))
+    doubtful = header.number if all(map(numbers.is_number, labels)) and not plain else None
+    return Square(values, body, [label.decode() for label in labels], doubtful)
 
 
 def _nested(text: Text) -> Square:

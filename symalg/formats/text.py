@@ -4,12 +4,13 @@ import bz2
 import codecs
 import gzip
 import io
+import logging
 import lzma
 import os
 import re
 import unicodedata
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from itertools import islice
@@ -17,6 +18,8 @@ from typing import Any, NamedTuple
 
 from symalg.errors import FormatError, InputError, TooLargeError
 from symalg.runtime.memory import format_bytes, memory_limit
+
+log = logging.getLogger(__name__)
 
 FilePath = str | os.PathLike[str]
 
@@ -31,10 +34,12 @@ MOST_TITLE_LINES = 10
 _PARSING_COST = 12
 _PIECE = 1 << 20
 _UNPACKERS: dict[bytes, Any] = {
-    b"\x1f\x8b": gzip.open,
-    b"BZh91AY&SY": bz2.open,
-    b"\xfd7zXZ\x00": lzma.open,
+    rb"\x1f\x8b": gzip.open,
+    rb"BZh[1-9]1AY&SY": bz2.open,
+    rb"\xfd7zXZ\x00": lzma.open,
 }
+# Data that is both this large and this repetitive is taken to expand without end.
+_LARGE, _MOST_EXPANSION = 100 * 10**6, 100
 _MOST_LAYERS = 3
 # UTF-32 comes first, since its mark begins like that of UTF-16.
 _MARKS = {
@@ -58,6 +63,9 @@ _LOOKALIKE = re.compile(f"[{''.join(_LOOKALIKES)}]")
 _FENCE = rb"^```[a-z]{0,12}$"
 # These would pass for comments.
 _SPREADSHEET_ERROR = re.compile(rb"#(?<![^\s,;]#)(?:(?:DIV/0|VALUE|REF|NUM|NULL)!|N/A\b|NAME\?)")
+_DECIMAL_COMMA = re.compile(rb"(?<![^;\n])( *+[+-]?\d++),(?=\d++(?:[eE][+-]?\d++)? *+(?![^;\n]))")
+_NEXT_FIELD = re.compile(rb"[^;\n]*+; *+[^\s;]")
+_THOUSANDS = re.compile(rb" *[+-]?[1-9]\d{0,2},\d{3}(?![\deE])")
 _FILLED_LINE = re.compile(rb"\S[^\n]*")
 
 
@@ -127,6 +135,26 @@ class Text:
         found = [rb"%s(?<!\S%s).*" % (mark, mark) for mark in COMMENTS if mark in self.data]
         return self.without(b"|".join(found)) if found else self
 
+    def with_decimal_points(self) -> "Text":
+        """Read ``1;2;0,5`` as European spreadsheets mean it. ``1;2;1,500`` stays in doubt."""
+        data = self.data
+        if b";" not in data or b"," not in data or re.search(rb"\.(?<=\d\.)\d", data):
+            return self
+        for match in _DECIMAL_COMMA.finditer(data):
+            between = data.endswith(b";", 0, match.start()) or _NEXT_FIELD.match(data, match.end())
+            if between and not _THOUSANDS.match(data, match.start()):
+                return replace(self, data=_DECIMAL_COMMA.sub(rb"\1.", data))
+        return self
+
+    def report_titles(self, lines: Sequence[int]) -> None:
+        """Tell the user of lines that were skipped, where no count would show a loss."""
+        if len(lines) == 1:
+            log.warning("%s: line %d was skipped as a title", self.path, lines[0])
+        elif lines:
+            log.warning(
+                "%s: lines %d to %d were skipped as a title", self.path, lines[0], lines[-1]
+            )
+
     def first(self) -> Line | None:
         """Return the first line that is not blank."""
         return next(self.lines(), None)
@@ -161,6 +189,8 @@ def read_bytes(path: FilePath) -> bytes:
         raise InputError(f"expected the path of a file, not {type(path).__name__}")
     try:
         with open(path, "rb") as stream:
+            if os.fstat(stream.fileno()).st_size > size_cap():
+                raise too_large(path)
             data = _read_capped(path, stream)
     except FileNotFoundError:
         raise FormatError(path, "there is no such file") from None
@@ -169,11 +199,12 @@ def read_bytes(path: FilePath) -> bytes:
     except (OSError, ValueError) as error:
         raise FormatError(path, f"cannot be read: {getattr(error, 'strerror', error)}") from None
     for _ in range(_MOST_LAYERS):
-        unpack = next((u for magic, u in _UNPACKERS.items() if data.startswith(magic)), None)
+        unpack = next((u for magic, u in _UNPACKERS.items() if re.match(magic, data)), None)
         if unpack is None:
             break
         try:
-            data = _read_capped(path, unpack(io.BytesIO(data)))
+            packed = io.BytesIO(data)
+            data = _read_capped(path, unpack(packed), packed)
         except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
             raise FormatError(path, f"the compressed data is damaged: {error}") from None
     return data
@@ -191,18 +222,27 @@ def too_large(path: FilePath) -> TooLargeError:
     )
 
 
-def _read_capped(path: FilePath, stream: io.BufferedIOBase) -> bytes:
+def _read_capped(
+    path: FilePath, stream: io.BufferedIOBase, packed: io.BytesIO | None = None
+) -> bytes:
     contents = io.BytesIO()
     while piece := stream.read(_PIECE):
         contents.write(piece)
         if contents.tell() > size_cap():
             raise too_large(path)
+        if packed and contents.tell() > max(_LARGE, _MOST_EXPANSION * packed.tell()):
+            raise TooLargeError(
+                f"{path} expands more than {_MOST_EXPANSION} times, to over "
+                f"{format_bytes(contents.tell())}; if that is as it should be, unpack it first"
+            )
     return contents.getvalue()
 
 
 def decode(path: FilePath, data: bytes, may_be_empty: bool = False) -> Text:
     """Return the text in ``data``: UTF-8, UTF-16 or UTF-32, or failing those Latin-1."""
     if data.startswith(b"PK\x03\x04") or (data[257:262] == b"ustar" and b"\0" in data[:257]):
+        if b"[Content_Types].xml" in data or b"opendocument" in data[:100]:
+            raise FormatError(path, "this is a spreadsheet or a document; save it as CSV or text")
         raise FormatError(path, "this is a zip or tar archive; unpack it and name one of its files")
     encoding = _wide_encoding(data)
     if encoding or not data.isascii():

@@ -98,7 +98,8 @@ def read_tsp(path: FilePath) -> np.ndarray:
     [[0, 5], [5, 0]]
     """
     with reading(path):
-        instance = _instance(read_text(path).uncommented(*COMMENTS).spaced(SEPARATORS + b'"'))
+        text = read_text(path).uncommented(*COMMENTS).with_decimal_points()
+        instance = _instance(text.spaced(SEPARATORS + b'"'))
         _refuse_other_problems(instance)
         field, line = instance.word(b"DIMENSION")
         count = numbers.whole(instance.text, field, line, "DIMENSION")

@@ -34,7 +34,7 @@ def read_weights(path: FilePath, graph: Graph) -> np.ndarray:
     [Fraction(2, 1), Fraction(1, 2)]
     """
     with reading(path):
-        text = read_text(path).uncommented_between_words()
+        text = read_text(path).uncommented_between_words().with_decimal_points()
         if _ANY_VERTEX_LINE.search(text.data):
             return _assigned(text, _dimacs_pairs(text), graph, default=Fraction(1))
         if found := columns.heading(text, lambda names: len(names) > 1 and b"weight" in names):
@@ -50,9 +50,7 @@ def read_weights(path: FilePath, graph: Graph) -> np.ndarray:
 
 
 def _named_columns(text: Text, header: Line, names: list[bytes]) -> Text:
-    """Keep the columns of the vertex and the weight, if ``header`` is more than a title."""
-    if columns.last_width(text) != len(names) and not re.search(rb"[,;\t]", header.content):
-        return text
+    """Keep the columns of the vertex and the weight."""
     weight = names.index(b"weight")
     vertex = [k for k, name in enumerate(names) if name in _VERTEX_NAMES][:1]
     return columns.selected(text, header, [*(vertex or [0] * (weight > 0)), weight])

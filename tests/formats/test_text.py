@@ -40,6 +40,7 @@ RETYPINGS = {
     "commas": lambda s: s.replace(" ", ","),
     "commas and spaces": lambda s: s.replace(" ", ", "),
     "semicolons": lambda s: s.replace(" ", ";"),
+    "decimal commas": lambda s: re.sub(r"(?<=\d)\.", ",", s.replace(" ", ";")) if " " in s else s,
     "comments": lambda s: "# 1 2 3\n" + s.replace("\n", "\n% 4 5\n", 1) + "# the end\n",
     "comments after data": lambda s: s.replace("\n", " # 7\n"),
     "latin-1 comment": lambda s: "# Lovász\n".encode("latin-1") + s.encode(),
