@@ -14,6 +14,8 @@ demo: setup
 	$(BIN)/symalg crossing 9
 	$(BIN)/symalg theta er:157 --prime
 	$(BIN)/symalg theta data/clebsch.col
+	$(BIN)/symalg crossing 9 --certificate .venv/crossing-9.json
+	$(BIN)/symalg verify .venv/crossing-9.json
 
 # One BLAS thread for each test process: they would otherwise fight over the cores.
 test: setup

@@ -17,6 +17,7 @@ _EXPORTS = {
     "algebra.element": ["Element"],
     "algebra.hamming": ["hamming_algebra", "terwilliger_algebra"],
     "algebra.tensor": ["tensor_product"],
+    "api.certify": ["certify"],
     "api.crossing": ["crossing_bound"],
     "api.cuts": ["maxcut_bound", "partition_bound"],
     "api.graphs": ["graph"],
@@ -24,6 +25,7 @@ _EXPORTS = {
     "api.theta": ["lovasz_theta"],
     "api.tsp": ["tsp_bound"],
     "applications.base": ["Bound"],
+    "certificates.checker.certificate": ["Certificate", "verify"],
     "errors": [
         "CertificateError",
         "FormatError",

@@ -142,7 +142,7 @@ def solve(
         workdir=workdir,
         executor=executor,
     )
-    with _running(options) as clock:
+    with running(options) as clock:
         return _solve(problem, options, clock)
 
 
@@ -168,14 +168,14 @@ def reduce(
         threads=threads,
         progress=progress,
     )
-    with _running(options):
+    with running(options):
         return _reduce(problem, options)
 
 
 def answer(application: Application, **given: Any) -> Bound:
     """State an application's problem, solve it, and read the solution back."""
     options = Options(**given)
-    with _running(options) as clock:
+    with running(options) as clock:
         with stage("statement"):
             problem = application.state(symmetry=options.reduce != "none")
         problem.origin = application
@@ -184,7 +184,8 @@ def answer(application: Application, **given: Any) -> Bound:
 
 
 @contextmanager
-def _running(options: Options) -> Iterator[Run]:
+def running(options: Options) -> Iterator[Run]:
+    """Run the enclosed work with the options' clock, threads, executor and folder."""
     store = None if options.workdir is None else Workdir(options.workdir)
     with (
         run(options.progress) as clock,

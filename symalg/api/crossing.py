@@ -4,6 +4,8 @@ from typing import Any, cast
 
 from symalg.applications.crossing import Crossing, CrossingBound
 from symalg.pipeline import answer
+from symalg.runtime.memory import require_memory
+from symalg.wedderburn.decompose import regular_bytes
 
 
 def crossing_bound(r: int, **options: Any) -> CrossingBound:
@@ -26,4 +28,7 @@ def crossing_bound(r: int, **options: Any) -> CrossingBound:
     >>> round(crossing_bound(5).value, 5)
     1.94721
     """
-    return cast(CrossingBound, answer(Crossing(r), **options))
+    crossing = Crossing(r)
+    purpose = f"R = {r}, with order {crossing.order:,} and dimension {crossing.dimension:,},"
+    require_memory(regular_bytes(crossing.dimension // 2), purpose)
+    return cast(CrossingBound, answer(crossing, **options))

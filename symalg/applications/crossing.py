@@ -11,8 +11,6 @@ from symalg.groups.cyclic_orderings import CyclicOrderings, orbital_count
 from symalg.groups.permutation_group import PermutationGroup
 from symalg.problems.invariant import InvariantProblem
 from symalg.problems.solution import Solution, Status
-from symalg.runtime.memory import require_memory
-from symalg.wedderburn.decompose import regular_bytes
 
 # Beyond this the sizes themselves are too long to print.
 _LARGEST_COUNTED = 30
@@ -45,9 +43,8 @@ class Crossing(Application):
         if r > _LARGEST_COUNTED:
             raise TooLargeError(f"R = {r} needs matrices of order {r - 1}!, which no memory holds")
         self.r = int(r)
-        order, dimension = math.factorial(r - 1), orbital_count(r)
-        purpose = f"R = {r}, with order {order:,} and dimension {dimension:,},"
-        require_memory(regular_bytes(dimension // 2), purpose)
+        self.order, self.dimension = math.factorial(r - 1), orbital_count(r)
+        self.linear = Fraction((self.r // 2) * ((self.r - 1) // 2), 2)
 
     def state(self, symmetry: bool) -> InvariantProblem:
         orderings = CyclicOrderings(self.r)
@@ -59,8 +56,7 @@ class Crossing(Application):
         )
 
     def read(self, solution: Solution) -> CrossingBound:
-        r = self.r
-        linear = Fraction((r // 2) * ((r - 1) // 2), 2)
+        r, linear = self.r, self.linear
         if solution.status != Status.OPTIMAL:
             return CrossingBound(solution, None, linear, None)
         alpha = cautious_value(solution)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from symalg.algebra.centralizer import Centralizer
-from symalg.algebra.numbers import number_array, total
+from symalg.algebra.numbers import number_array, times, total
 from symalg.applications.base import Application
 from symalg.applications.discrete import DiscreteBound, vertex_names
 from symalg.applications.rounding.graphs import can_round
@@ -52,16 +52,13 @@ class Theta(Application):
         if self.weights is None:
             objective, trace = X.dot(algebra.all_ones), X.trace()
         else:
-            weights = self.weights.astype(float)
-            roots = np.where(weights > 0, np.ldexp(1.0, np.frexp(weights)[1] // 2), 0)
-            objective = X.dot(roots[algebra.first] * roots[algebra.second])
+            weights = [Fraction(weight) for weight in self.weights.tolist()]
+            roots = number_array(list(map(_near_root, weights)))
+            objective = X.dot(times(roots[algebra.first], roots[algebra.second]))
             (loops,) = np.nonzero(algebra.first == algebra.second)
-            points, sizes = algebra.first[loops], algebra.squared_norms[loops].tolist()
-            pairs = zip(roots[points].tolist(), self.weights[points].tolist(), strict=True)
-            factors = [Fraction(r) ** 2 / Fraction(w) if w else 1 for r, w in pairs]
-            trace = [f * size for f, size in zip(factors, sizes, strict=True)] @ X.coefficients[
-                loops
-            ]
+            own = [weights[point] for point in algebra.first[loops]]
+            factors = number_array([_near_root(w) ** 2 / w if w else 1 for w in own])
+            trace = times(factors, algebra.squared_norms[loops]) @ X.coefficients[loops]
         return InvariantProblem(
             maximize=objective, constraints=[trace == 1, X.coefficients[edges] == 0]
         )
@@ -82,6 +79,12 @@ class Theta(Application):
                 members = round_to_stable_set(solution, graph, weights, self.seed)
             found = total(weights[members]), vertex_names(graph, members)
         return DiscreteBound.of(solution, [weights], found)
+
+
+def _near_root(weight: Fraction) -> Fraction:
+    """Return a power of two near the square root, or zero for zero."""
+    bits = weight.numerator.bit_length() - weight.denominator.bit_length()
+    return Fraction(2) ** ((bits + 1) // 2) if weight else weight
 
 
 def _checked_weights(weights: Any, graph: Graph) -> np.ndarray:

@@ -1,1 +1,1 @@
-"""Exact proofs of bounds, and their checker."""
+"""Exact proofs of bounds. The prover may be wrong: only the checker and the statements count."""

@@ -6,6 +6,7 @@ from typing import Any
 
 import click
 
+from symalg.cli.certifying import certificate_option, certifying
 from symalg.cli.output import Answer, print_json
 from symalg.cli.plotting import drawing
 from symalg.cli.progress import reporting
@@ -102,6 +103,11 @@ def answering(body: Callable[..., Answer]) -> Command:
     return _output_options(command)
 
 
-def solving(body: Callable[..., Answer]) -> Command:
+def solving_without_proof(body: Callable[..., Answer]) -> Command:
     """Like `answering`, with the options of `symalg.solve`; ``body`` gets them as keywords."""
     return _solver_options(answering(drawing(body)))
+
+
+def solving(body: Callable[..., Answer]) -> Command:
+    """Like `solving_without_proof`, with --certificate."""
+    return certificate_option(solving_without_proof(certifying(body)))

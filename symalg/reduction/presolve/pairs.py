@@ -24,7 +24,7 @@ def join_split_variables(problem: Problem) -> Reduction | None:
     rows = sp.diags_array(unit_scales(data.row_norms)) @ data.constraints[:, scalars]
     costs = data.objective[scalars]
     costs = costs / (abs(costs).max() or 1.0)
-    first, second = _opposite_columns(sp.vstack([sp.csr_array(costs[None]), rows], format="csc"))
+    first, second = opposite_columns(sp.vstack([sp.csr_array(costs[None]), rows], format="csc"))
     if not len(first):
         return None
     plus, minus = scalars[first], scalars[second]
@@ -42,7 +42,7 @@ def join_split_variables(problem: Problem) -> Reduction | None:
     return Reduction(problem, Problem.from_data(regrouping.data), lift, (step,))
 
 
-def _opposite_columns(matrix: sp.csc_array, seed: int = 0) -> tuple[np.ndarray, np.ndarray]:
+def opposite_columns(matrix: sp.csc_array, seed: int = 0) -> tuple[np.ndarray, np.ndarray]:
     """Return disjoint pairs of columns that sum to zero, sorted by the first."""
     matrix.sort_indices()
     # Opposite columns round alike, so their random sums are exactly opposite.

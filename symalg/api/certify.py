@@ -1,0 +1,53 @@
+"""Proving a bound as one call."""
+
+from typing import Any
+
+from symalg.applications.base import Bound
+from symalg.certificates.checker.certificate import Certificate
+from symalg.certificates.prover.proof import prove
+from symalg.errors import InputError
+from symalg.pipeline import Options, running, solve
+from symalg.problems.solution import Solution
+from symalg.runtime.progress import stage
+
+
+def certify(problem: Any, solution: Solution | None = None, **options: Any) -> Certificate:
+    """Prove, in exact arithmetic, a bound that is close to a solution's value.
+
+    The bound is on the safe side: above a maximum and below a minimum. A float in the data counts
+    as the rational that it is, and a decimal in a file as the rational that it spells.
+
+    Parameters
+    ----------
+    problem
+        A `Problem`, or an `InvariantProblem` over exact algebras. The result of an application,
+        or a `Solution`, may stand for both arguments.
+    solution
+        Its solution; by default the problem is solved here.
+    options
+        Those of `solve`. The problem is solved again if the solution has too little margin.
+
+    Raises
+    ------
+    CertificateError
+        With the reason, if no proof can be had.
+
+    Examples
+    --------
+    >>> from symalg import lovasz_theta
+    >>> certificate = certify(lovasz_theta("petersen"))
+    >>> 4 <= certificate.bound < 4.00001
+    True
+    >>> certificate.claim.split(", ")[1]
+    'so α(G) ≤ 4'
+    """
+    found = problem if solution is None else solution
+    found = found.solution if isinstance(found, Bound) else found
+    if solution is None and not isinstance(found, Solution):
+        found = solve(problem, **options)
+    if not isinstance(found, Solution) or (solution is not None and found.problem is not problem):
+        raise InputError("the solution does not belong to this problem")
+    # Nothing is exported a second time, and nothing in a proof comes from a saved stage.
+    options |= {"export": None, "workdir": None}
+    with running(Options(**options)), stage("certificate"):
+        return prove(found, lambda tilted, **changes: solve(tilted, **options | changes))

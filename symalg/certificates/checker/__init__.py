@@ -1,0 +1,1 @@
+"""Checking a certificate in integers and fractions, without a solver or a decomposition."""

@@ -1,0 +1,73 @@
+"""A graph in a certificate: by its name, or edge by edge."""
+
+import os
+from typing import Any
+
+import numpy as np
+
+from symalg.certificates.checker.record import Record, written
+from symalg.certificates.checker.statement import Source
+from symalg.errors import CertificateError
+from symalg.formats import graphs as graph_files
+from symalg.groups.conversion import as_graph
+from symalg.groups.families import is_family_name, named_graph
+from symalg.groups.graph import Graph, ListedGraph, pair_keys
+from symalg.runtime.memory import require_memory
+
+_BYTES_PER_VERTEX = 1000
+
+
+def describe_graph(graph: Graph, weighted: bool = True) -> dict[str, Any]:
+    """Return the record of a graph; without the weights of its edges unless ``weighted``."""
+    if graph.complemented is not None and graph.complemented.complemented is None:
+        return describe_graph(graph.complemented, weighted=False) | {"complement": True}
+    if graph.family is not None:
+        return {"name": graph.family}
+    record = {"order": int(graph.order), "edges": graph.edges.tolist()}
+    if weighted and graph.edge_weights is not None:
+        record["weights"] = written(graph.edge_weights)
+    return record
+
+
+def read_graph(record: Record) -> Graph:
+    """Return the graph of a record."""
+    graph = named_graph(record.text("name")) if record.has("name") else _listed(record)
+    return graph.complement() if record.flag("complement") else graph
+
+
+def _listed(record: Record) -> Graph:
+    order = record.whole("order", least=1)
+    require_memory(_BYTES_PER_VERTEX * order, f"the graph that {record.file} declares")
+    edges = record.indices("edges", order, 2)
+    if (edges[:, 0] >= edges[:, 1]).any() or (np.diff(pair_keys(order, *edges.T)) <= 0).any():
+        raise CertificateError("the edges are not distinct pairs u < v in lexicographic order")
+    weights = record.numbers("weights", len(edges)) if record.has("weights") else None
+    return ListedGraph(order, edges, weights)
+
+
+def graph_words(graph: Graph) -> str:
+    """Name a graph in a claim; of a complement, the graph behind it."""
+    graph = graph.complemented or graph
+    return graph.family or f"a graph with {graph.order:,} vertices and {graph.edge_count:,} edges"
+
+
+def same_graph(graph: Graph, source: Source, weighted: bool = True) -> bool:
+    """Return whether the user's graph is this one, or the one whose complement this is."""
+    value, graph = source.value, graph.complemented or graph
+    if isinstance(value, str) and source.format is None and is_family_name(value):
+        other = named_graph(value)
+    elif isinstance(value, str | os.PathLike):
+        other = graph_files.read_graph(value, source.format, source.index)
+    else:
+        other = as_graph(value)
+    if graph.family is not None and graph.family == other.family:
+        return True
+    if (graph.order, graph.edge_count) != (other.order, other.edge_count):
+        return False
+    return np.array_equal(graph.edges, other.edges) and not (
+        weighted and _weights(graph) != _weights(other)
+    )
+
+
+def _weights(graph: Graph) -> list[Any]:
+    return [1] * graph.edge_count if graph.edge_weights is None else graph.edge_weights.tolist()

@@ -1,0 +1,94 @@
+"""The witness ``point``, for a block `Problem`: multipliers whose slack is exactly semidefinite.
+
+Each matrix block of the slack is W Wᵀ plus a diagonally dominant matrix. The variables are the
+entries of X that the data or the products touch.
+"""
+
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from symalg.certificates.checker.duality import Affine, Cone, Lagrangian
+from symalg.certificates.checker.products import LARGEST_EXPONENT, read_integers, sparse_gram
+from symalg.certificates.checker.record import Record
+from symalg.errors import CertificateError
+from symalg.problems.cone import Entries, Kind
+from symalg.problems.data import ExactData, ProblemData
+
+
+def exact_data(data: ProblemData) -> ExactData:
+    """Return a problem's numbers as its source spelled them, or else its floats as they are."""
+    if data.exact is not None:
+        return data.exact()
+    matrix, at, values = data.expanded().triplets()
+    places = (axis.tolist() for axis in (matrix, at.block, at.row, at.column))
+    entries = zip(*places, map(Fraction, values.tolist()), strict=True)
+    return ExactData(list(entries), list(map(Fraction, data.rhs.tolist())), Fraction(data.offset))
+
+
+def point_lagrangian(data: ProblemData, factors: dict[int, Record]) -> tuple[Lagrangian, Entries]:
+    """Return the Lagrangian with these factors of blocks, and the position of each variable."""
+    kinds, exact = np.array([block.kind for block in data.blocks]), exact_data(data)
+    listed = np.array(exact.entries, dtype=object).reshape(-1, 5)
+    matrix, block, row, column = listed[:, :4].astype(np.int64).T
+    if (kinds == Kind.HERMITIAN).any() or (row > column).any():
+        raise CertificateError("a complex problem must be stated in its real form")
+    exponents = {k: _exponents(factor, data.blocks[k].size) for k, factor in factors.items()}
+    least = int(min((own.min() for own in exponents.values()), default=0))
+    least = min(least, 0)
+    grams = [_gram(k, factors[k], own - least) for k, own in exponents.items()]
+    places = [(block, row, column), *(gram[:3] for gram in grams)]
+    blocks, rows, columns = map(np.concatenate, zip(*places, strict=True))
+    # With each position come the two on the diagonal.
+    at, index = Entries.distinct(
+        data.blocks, np.tile(blocks, 3), np.r_[rows, rows, columns], np.r_[columns, rows, columns]
+    )
+    index, twice = index.reshape(3, -1), np.where(rows == columns, 1, 2).astype(object)
+
+    values = [v.numerator if v.denominator == 1 else v for v in listed[:, 4]]
+    values = np.concatenate([np.array(values, dtype=object), *(g[3] for g in grams)]) * twice
+    count, squares = len(listed), np.zeros(len(at) + 1, dtype=object)
+    squares[index[0, count:]] = values[count:]
+
+    def affine(own: np.ndarray, first: int, constants: Any) -> Affine:
+        terms = index[0, :count][own], values[:count][own]
+        return Affine(matrix[own] - first, *terms, np.array(constants, dtype=object))
+
+    weights = np.ones(len(at), dtype=object)
+    for k, span in enumerate(at.spans(len(kinds))):
+        if k in exponents:
+            weights[span] = 1 << (exponents[k].max() - exponents[k][at.row[span]]).astype(object)
+    off_diagonal = index[:, rows != columns]
+    entries = off_diagonal[:, np.unique(off_diagonal[0], return_index=True)[1]].T
+    lagrangian = Lagrangian(
+        sign=data.sign,
+        objective=affine(matrix == 0, 0, [exact.offset]),
+        constraints=affine(matrix > 0, 1, [-value for value in exact.rhs]),
+        inequality=np.zeros(len(exact.rhs), dtype=bool),
+        cone=Cone((at.row == at.column) & (kinds[at.block] != Kind.FREE), entries, weights),
+        squares=squares,
+        denominator=4**-least,
+    )
+    return lagrangian, at
+
+
+def read_factors(data: ProblemData, witness: Record) -> dict[int, Record]:
+    """Return the factor of each matrix block."""
+    matrices = [k for k, block in enumerate(data.blocks) if block.is_matrix]
+    return dict(zip(matrices, witness.children("factors", len(matrices)), strict=True))
+
+
+def _exponents(factor: Record, order: int) -> np.ndarray:
+    exponents = factor.numbers("exponents", order)
+    if exponents.dtype == object or abs(exponents).max() > LARGEST_EXPONENT:
+        raise factor.fault("exponents", f"integers between ±{LARGEST_EXPONENT}")
+    return exponents
+
+
+def _gram(block: int, factor: Record, shifts: np.ndarray) -> tuple[np.ndarray, ...]:
+    """Return positions and values of W Wᵀ, where row i of W is its integers times 2^shifts[i]."""
+    rows, columns = factor.indices("positions", len(shifts), 2).T
+    rows, columns, values = sparse_gram(rows, columns, read_integers(factor, len(rows)))
+    values = values << (shifts[rows] + shifts[columns]).astype(object)
+    return np.full(len(rows), block), rows, columns, values

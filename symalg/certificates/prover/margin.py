@@ -1,0 +1,97 @@
+"""Solving again so that the dual point keeps a margin from the boundary of its cone.
+
+Rewarding a trace in the objective shifts the dual slack by that much of the identity. The margin
+is as large as it can be while the optimum moves by no more than ``loss``.
+"""
+
+import copy
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+
+from symalg.problems.cone import Entries, Kind
+from symalg.problems.data import ProblemData
+from symalg.problems.invariant import InvariantProblem
+from symalg.problems.problem import Problem
+from symalg.problems.solution import Solution
+from symalg.reduction.presolve.pairs import opposite_columns
+
+
+def with_margin(solution: Solution, loss: float, solve: Callable[[Any], Solution]) -> Any:
+    """Return a point of the solution's problem whose dual has a margin, if one is found."""
+    problem = solution.problem
+    if isinstance(problem, InvariantProblem):
+        return _invariant_point(problem, solution.point.u, loss, solve)
+    assert isinstance(problem, Problem)
+    return _point(solve(_tilted(problem.data, solution.point.x, loss)))
+
+
+def _point(solution: Solution) -> Any:
+    return None if solution.value is None else solution.point
+
+
+def _margin(loss: float, trace: float, objective: np.ndarray) -> float:
+    # Where the solution is nearly zero, the objective sets the scale.
+    return min(
+        loss / max(trace, np.finfo(float).tiny ** 0.5), np.linalg.norm(objective) / 100 or loss
+    )
+
+
+def _tilted(data: ProblemData, x: Any, loss: float) -> Problem:
+    sizes = [block.size * (block.kind != Kind.FREE) for block in data.blocks]
+    block, row = (
+        np.repeat(np.arange(len(sizes)), sizes),
+        np.concatenate([np.arange(n) for n in sizes]),
+    )
+    # The two halves of a free variable can have no margin.
+    (scalars,) = np.nonzero(np.array([not b.is_matrix for b in data.blocks])[data.entries.block])
+    columns = sp.vstack([sp.csr_array(data.objective[None]), data.constraints], format="csc")
+    halves = data.entries[scalars[np.concatenate(opposite_columns(columns[:, scalars]))]]
+    kept = ~np.isin(block + len(sizes) * row, halves.block + len(sizes) * halves.row)
+    diagonal = Entries(block, row, row)[kept]
+    margin = data.sign * _margin(loss, abs(diagonal.gather(x)).sum(), data.objective)
+    matrix, at, values = data.triplets()
+    tilted = ProblemData.from_triplets(
+        data.blocks,
+        np.r_[matrix, np.zeros(len(diagonal), dtype=np.int64)],
+        (
+            np.r_[at.block, diagonal.block],
+            np.r_[at.row, diagonal.row],
+            np.r_[at.column, diagonal.row],
+        ),
+        np.r_[values, np.full(len(diagonal), margin)],
+        data.rhs,
+    )
+    return Problem.from_data(
+        replace(
+            data, entries=tilted.entries, objective=tilted.objective, constraints=tilted.constraints
+        )
+    )
+
+
+def _invariant_point(
+    problem: InvariantProblem, u: np.ndarray, loss: float, solve: Callable[[Any], Solution]
+) -> Any:
+    form = problem.form
+    identities = [
+        m.algebra.symmetric.coordinates(m.algebra.identity.coefficients) / m.scale
+        for m in form.matrices
+    ]
+    # A nonnegative variable's share follows its column, and so does not depend on its unit.
+    parts = [
+        sp.diags_array(1 / form.row_scale) @ form.rows,
+        *(m.linear / m.scale for m in form.matrices),
+    ]
+    reward = np.sqrt(sum(part.power(2).sum(axis=0) for part in parts)) * form.nonnegative
+    trace = reward @ abs(u)
+    for matrix, identity in zip(form.matrices, identities, strict=True):
+        reward += matrix.linear.T @ identity
+        trace += abs(identity @ (matrix.constant + matrix.linear @ u))
+    margin, tilted = _margin(loss, trace, form.objective), copy.copy(problem)
+    tilted.form = replace(form, objective=form.objective + form.sign * margin * reward)
+    if (point := _point(solve(tilted))) is None:
+        return None
+    return replace(point, z=[z + margin * e for z, e in zip(point.z, identities, strict=True)])

@@ -1,0 +1,61 @@
+"""ϑ and ϑ′. Averaging over automorphisms keeps a matrix feasible, so any group of them will do."""
+
+import math
+from fractions import Fraction
+from typing import Any
+
+from symalg.applications.theta import Theta
+from symalg.certificates.checker.algebras import read_group
+from symalg.certificates.checker.graphs import describe_graph, graph_words, read_graph, same_graph
+from symalg.certificates.checker.record import Record, written
+from symalg.certificates.checker.statement import Source, Statement, decimal
+from symalg.groups.orbitals import orbital_count_estimate
+from symalg.problems.invariant import InvariantProblem
+
+
+class ThetaStatement(Statement):
+    sense = "upper"
+
+    def __init__(self, record: Record) -> None:
+        graph = read_graph(record.child("graph"))
+        weights = record.numbers("weights", graph.order) if record.has("weights") else None
+        if record.has("generators") or graph.known_group is None:
+            group = read_group(record, "generators", graph.order)
+        else:
+            group = graph.known_group
+            record.require_room(orbital_count_estimate(group))
+        self.theta = Theta(graph, record.flag("prime"), weights, group)
+
+    @staticmethod
+    def describe(solved: Any) -> dict[str, Any]:
+        theta, group = solved.origin, solved.matrices[0].matrix.algebra.group
+        record = {"graph": describe_graph(theta.graph, weighted=False), "prime": bool(theta.prime)}
+        if theta.weights is not None:
+            record["weights"] = written(theta.weights)
+        if group is not theta.graph.known_group:
+            record["generators"] = group.generators.tolist()
+        return record
+
+    def program(self) -> InvariantProblem:
+        # This checks that each generator preserves the edges and the weights.
+        return self.theta.state(symmetry=True)
+
+    def claim(self, bound: Fraction) -> str:
+        graph, weights = self.theta.graph, self.theta.weights
+        inner, number = ("G", "α") if graph.complemented is None else ("complement of G", "ω")
+        of, where = "", graph_words(graph)
+        limit: Any = math.floor(bound)
+        if weights is not None:
+            total = decimal(Fraction(sum(weights.tolist())), self.sense)
+            of, where = ", w", f"{where} and w the certificate's weights, of sum {total}"
+            limit = decimal(bound, self.sense) if (weights % 1).any() else limit
+        return (
+            f"ϑ{'′' * self.theta.prime}({inner}{of}) ≤ {decimal(bound, self.sense)}, "
+            f"so {number}(G{of}) ≤ {limit}, where G is {where}"
+        )
+
+    def concerns(self, source: Source) -> bool:
+        return same_graph(self.theta.graph, source, weighted=False)
+
+
+STATEMENT = ThetaStatement

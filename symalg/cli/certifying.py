@@ -1,0 +1,50 @@
+"""What ``--certificate`` does."""
+
+import functools
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+from symalg.cli.output import Answer
+from symalg.errors import CertificateError, NumericalError, TooLargeError
+
+certificate_option = click.option(
+    "--certificate", metavar="FILE", help="Also prove the bound, and write the proof."
+)
+
+
+def certifying(body: Callable[..., Answer]) -> Callable[..., Answer]:
+    """Take the option ``certificate``, and prove the bound of the answer's solution."""
+
+    @functools.wraps(body)
+    def command(certificate: str | None, **arguments: Any) -> Answer:
+        if certificate is None:
+            return body(**arguments)
+        from symalg.formats.output import check_writable
+
+        check_writable(certificate)
+        answer = body(**arguments)
+        try:
+            _prove(answer, certificate, arguments)
+        except (CertificateError, NumericalError, TooLargeError) as error:
+            answer.lines.append(f"no certificate: {error}")
+            answer.keys["certificate_error"] = str(error)
+            answer.exit_status = answer.exit_status or 1
+        return answer
+
+    return command
+
+
+def _prove(answer: Answer, path: str, arguments: dict[str, Any]) -> None:
+    from symalg.api.certify import certify
+    from symalg.certificates.checker.certificate import ratio
+    from symalg.pipeline import Options
+    from symalg.runtime.progress import stage
+
+    options = {name: arguments[name] for name in arguments.keys() & Options.__annotations__}
+    certificate = certify(answer.solution, **options)
+    with stage("certificate"):
+        certificate.write(path)
+    answer.lines.append(f"proven in {path}: {certificate.claim}")
+    answer.keys |= {"certified": ratio(certificate.bound), "claim": certificate.claim}

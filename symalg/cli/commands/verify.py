@@ -1,0 +1,38 @@
+"""``symalg verify``."""
+
+from typing import Any
+
+import click
+
+from symalg.cli.options import answering, file_options, scheduler_option
+from symalg.cli.output import Answer
+from symalg.errors import CertificateError
+
+
+@click.command("verify")
+@click.argument("certificate")
+@click.option("--against", metavar="FILE", help="Also check that the proof is about this file.")
+@file_options
+@scheduler_option
+@answering
+def command(certificate: str, **options: Any) -> Answer:
+    """Check a certificate in exact arithmetic, and print what it proves.
+
+    \b
+    Example:
+      symalg theta data/clebsch.col --certificate clebsch.json
+      symalg verify clebsch.json --against data/clebsch.col
+    """
+    from symalg.certificates.checker.certificate import ratio, verify
+
+    try:
+        checked = verify(certificate, **options)
+    except CertificateError as error:
+        keys = {"valid": False, "claim": None, "bound": None, "reason": str(error)}
+        return Answer([f"rejected: {error}"], keys, exit_status=1)
+    bound = ratio(checked.bound)
+    lines = [f"valid: {checked.claim}", f"the exact {checked.sense} bound is {bound}"]
+    if options["against"] is not None:
+        lines.append(f"the proof is about {options['against']}")
+    keys = {"valid": True, "claim": checked.claim, "bound": bound, "sense": checked.sense}
+    return Answer(lines, keys)
