@@ -1,11 +1,14 @@
 """What every benchmark does: run the program, and hold each figure to its target."""
 
+import argparse
 import json
 import math
 import sys
+import tempfile
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
 from peers import measure
 
@@ -60,3 +63,17 @@ class Claims:
     def holds(self, what: str, met: bool, figures: str = "") -> None:
         self.missed += not met
         print(f"{'met   ' if met else 'MISSED'} {what}{': ' * bool(figures)}{figures}", flush=True)
+
+
+def run_parts(description: str | None, parts: Sequence[Callable[[Claims, Path], None]]) -> NoReturn:
+    """Run the parts named on the command line, or all, each with a scratch folder."""
+    named = {part.__name__: part for part in parts}
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("parts", nargs="*", help=f"some of {', '.join(named)}")
+    chosen, claims = parser.parse_args().parts or list(named), Claims()
+    if unknown := set(chosen) - set(named):
+        parser.error(f"there is no part {unknown.pop()}")
+    for name in chosen:
+        with tempfile.TemporaryDirectory() as folder:
+            named[name](claims, Path(folder))
+    sys.exit(claims.missed > 0)

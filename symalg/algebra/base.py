@@ -199,10 +199,13 @@ class Algebra(ABC):
         return self.symmetric.coordinates(products + self.transpose(products))
 
     def jordan_matrix(self, a: np.ndarray) -> np.ndarray:
-        """Return the symmetric matrix of x ↦ ax + xa, in coordinates of the symmetric part."""
-        part, basis = self.symmetric, self.symmetric_basis
+        """Return the symmetric matrix of x ↦ ax + xa, in coordinates of the symmetric part.
+
+        ``a`` holds the coefficients of a symmetric element.
+        """
+        basis = self.symmetric_basis
         require_memory(24 * self.dimension**2, f"an algebra of dimension {self.dimension:,}")
-        return 2 * (basis.T @ (self.regular(part.coefficients(a)) @ basis))
+        return 2 * (basis.T @ (self.regular(a) @ basis))
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}(order={self.order}, dimension={self.dimension})"

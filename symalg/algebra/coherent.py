@@ -104,7 +104,7 @@ class CoherentAlgebra(Algebra):
 
     def jordan_matrix(self, a: np.ndarray) -> np.ndarray:
         part = self.symmetric
-        rows = self._multiplication(part.coefficients(a), part.incidence.indices, (1, len(part)))
+        rows = self._multiplication(a, part.incidence.indices, (1, len(part)))
         matrix = rows[:, 0]
         matrix *= part.norms[:, None]
         matrix /= part.norms

@@ -1,5 +1,6 @@
 """The ``symalg`` program: its commands, and how every failure ends."""
 
+import gc
 import os
 import pkgutil
 import sys
@@ -64,4 +65,8 @@ def main() -> NoReturn:
     # NumPy and SciPy each bring a BLAS, whose idle threads would spin against the other's.
     os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "16")
     watch_for_interrupt()
-    sys.exit(run(sys.argv[1:]))
+    # Importing and ending would each spend tenths of a second in collections that free nothing.
+    gc.set_threshold(100_000)
+    status = run(sys.argv[1:])
+    gc.freeze()
+    sys.exit(status)

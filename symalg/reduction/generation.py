@@ -27,7 +27,7 @@ class Generation:
 
     def __init__(self, form: LinearForm, schur_order: int) -> None:
         self.form, self._most = form, _LARGEST_SHARE * schur_order
-        self.held = form.nonnegative.copy()
+        self.held, self._violated = form.nonnegative.copy(), 0
         for matrix in form.matrices:
             identity = matrix.algebra.symmetric.coordinates(matrix.algebra.identity.coefficients)
             self.held &= abs(matrix.linear.T @ identity) == 0
@@ -38,8 +38,12 @@ class Generation:
 
     @property
     def pays(self) -> bool:
-        """Whether the next round is much smaller than the whole problem."""
-        return bool(np.count_nonzero(~self.held) - len(self._fixed) <= self._most)
+        """Whether the variables taken in, and those last asked for, are few among all."""
+        return max(self._moving, self._violated) <= self._most
+
+    @property
+    def _moving(self) -> int:
+        return int(np.count_nonzero(~self.held)) - len(self._fixed)
 
     def wanted(self, point: InvariantPoint) -> bool:
         """Tell whether a held variable would improve on a point, or undo a dual ray."""
@@ -48,13 +52,13 @@ class Generation:
     def extend(self, point: InvariantPoint) -> None:
         """Release the variables whose reduced costs are least, be they negative or nearly so."""
         costs = self._costs(point)
-        self._release(costs, 2 * np.count_nonzero(costs[self.held] < 0))
+        self._violated = int(np.count_nonzero(costs[self.held] < 0))
+        self._release(costs, 2 * self._violated)
 
     def _costs(self, point: InvariantPoint) -> np.ndarray:
         return self.form.reduced_costs(point.y, point.z, point.ray)
 
     def _release(self, costs: np.ndarray, most: float = np.inf) -> None:
         candidates = np.flatnonzero(self.held)
-        moving = np.count_nonzero(~self.held) - len(self._fixed)
-        count = int(min(max(_LEAST_BATCH, moving // 2), max(most, _LEAST_BATCH // 4)))
+        count = int(min(max(_LEAST_BATCH, self._moving // 2), max(most, _LEAST_BATCH // 4)))
         self.held[candidates[np.argsort(costs[candidates], kind="stable")[:count]]] = False

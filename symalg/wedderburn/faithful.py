@@ -16,11 +16,21 @@ from symalg.wedderburn.splitting import Isotypic, split
 
 # Entries of an orthogonal matrix below this size are rounding, and are dropped for sparsity.
 _DUST = 1e-14
+# Longer sums would leave too few bits for an element to be generic.
+_LARGEST_SUM = 2**25
 
 
 def generic_element(algebra: Algebra, random: np.random.Generator) -> np.ndarray:
-    """Return the coefficients of a Gaussian element."""
-    return random.standard_normal(algebra.dimension) / algebra.norms
+    """Return the coefficients of a Gaussian element.
+
+    They are cut to so few bits that sums of n of them are exact. A million equal terms would
+    otherwise add up their rounding errors, and blur the eigenvalues.
+    """
+    coefficients = random.standard_normal(algebra.dimension) / algebra.norms
+    if not algebra.coherent or algebra.order > _LARGEST_SUM:
+        return coefficients
+    unit = np.spacing(8 * algebra.order * abs(coefficients).max())
+    return np.round(coefficients / unit) * unit
 
 
 def from_regular(algebra: Algebra, random: np.random.Generator) -> UnitDecomposition:

@@ -23,6 +23,7 @@ from symalg.wedderburn.components import (
     whole_multiplicity,
 )
 from symalg.wedderburn.decomposition import Decomposition
+from symalg.wedderburn.faithful import generic_element
 from symalg.wedderburn.splitting import cluster_starts
 
 # All are shares of the largest eigenvalue. Eigenvalues this close are equal but for rounding.
@@ -96,7 +97,8 @@ def _scales(block: Component) -> np.ndarray:
 def from_symmetric_part(algebra: Algebra, random: np.random.Generator) -> JordanDecomposition:
     """Decompose with one matrix of the symmetric part's order and a few single products."""
     part = algebra.symmetric
-    generic = random.standard_normal(len(part))
+    generic = generic_element(algebra, random)
+    generic += algebra.transpose(generic)
     values, vectors = _eigenvectors(algebra.jordan_matrix(generic), _central_parts(algebra))
     scale = abs(values).max()
     identity = part.coordinates(algebra.identity.coefficients)
@@ -119,9 +121,7 @@ def from_symmetric_part(algebra: Algebra, random: np.random.Generator) -> Jordan
     if not np.array_equal(np.sort(rows), np.arange(len(part))):
         raise UnluckyDraw("the eigenvalues do not pair up")
     eigenvalues = tuple(values[places.diagonal()] / 2 for places in found)
-    return JordanDecomposition(
-        algebra, tuple(blocks), vectors[rows], part.coefficients(generic), eigenvalues
-    )
+    return JordanDecomposition(algebra, tuple(blocks), vectors[rows], generic, eigenvalues)
 
 
 def _central_parts(algebra: Algebra) -> list[sp.csr_array]:

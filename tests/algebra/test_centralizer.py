@@ -46,8 +46,9 @@ def test_multiplication_matrices_agree_with_products(generators):
     a, b = random.standard_normal((2, 1, algebra.symmetric_dimension))
     expected = Algebra.jordan_products(algebra, a, b)
     assert np.allclose(algebra.jordan_products(a, b), expected)
-    assert np.allclose(b @ algebra.jordan_matrix(a[0]), expected)
-    assert np.allclose(b @ Algebra.jordan_matrix(algebra, a[0]), expected)
+    coefficients = algebra.symmetric.coefficients(a[0])
+    assert np.allclose(b @ algebra.jordan_matrix(coefficients), expected)
+    assert np.allclose(b @ Algebra.jordan_matrix(algebra, coefficients), expected)
 
 
 @pytest.mark.parametrize("name", KNOWN)

@@ -1,5 +1,6 @@
 from collections import Counter
 from dataclasses import astuple, replace
+from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -11,6 +12,7 @@ from symalg.groups.cyclic_orderings import CyclicOrderings
 from symalg.wedderburn import faithful, jordan
 from symalg.wedderburn.components import UnluckyDraw
 from symalg.wedderburn.decompose import checked
+from symalg.wedderburn.faithful import generic_element
 from tests.small_groups import KNOWN, SL23, copies, cyclic, generator_lists, symmetric_element
 
 
@@ -109,3 +111,10 @@ def test_several_involutions_split_further():
     algebra = symalg.centralizer([np.arange(32) ^ bit for bit in (1, 2, 4, 8, 16)])
     assert len(jordan._central_parts(algebra)) == 8
     assert_is_isomorphism(jordan.from_symmetric_part(algebra, np.random.default_rng(0)))
+
+
+def test_long_sums_do_not_blur_the_eigenvalues_of_a_generic_element():
+    algebra = symalg.centralizer(symalg.automorphism_group(symalg.graph("paley:100049")))
+    x = generic_element(algebra, np.random.default_rng(0))
+    row_sum = sum(Fraction(c) * n for c, n in zip(x, (1, 50024, 50024), strict=True))
+    assert algebra.left_matrix(x).sum(axis=1).tolist() == [row_sum] * 3

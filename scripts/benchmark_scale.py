@@ -1,0 +1,81 @@
+"""Time the cases beyond the papers: α_10 with its proof, a million vertices, and Dask."""
+
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+from claims import Claims, Run, run_parts, symalg
+
+from symalg import centralizer
+from symalg.groups.cyclic_orderings import CyclicOrderings
+from symalg.runtime.executors import using_executor
+
+
+def stages(run: Run) -> str:
+    return ", ".join(f"{name} {s:.1f} s" for name, s in run.answer["seconds"].items() if s > 0.05)
+
+
+def with_proof(claims: Claims, folder: Path, arguments: str, seconds: float, size: float) -> Run:
+    run = symalg(*arguments.split(), "--certificate", proof := folder / "proof.json")
+    print(f"       {arguments}: {run.answer['value']}, {stages(run)}")
+    claims.at_most(f"{arguments} with a proof, time", run.seconds, seconds, " s")
+    claims.at_most(f"{arguments} with a proof, memory", run.gigabytes, size, " GB")
+    check = symalg("verify", proof)
+    claims.holds(f"{arguments}, proof", check.answer["valid"], check.answer["claim"])
+    claims.at_most(f"{arguments}, checking the proof", check.seconds, 300, " s")
+    return run
+
+
+def crossing_ten(claims: Claims, folder: Path) -> None:
+    symalg("crossing", 9, "--certificate", folder / "proof.json")
+    claims.value("crossing 10", with_proof(claims, folder, "crossing 10", 600, 8), 9.7411, 1e-5)
+
+
+def million_vertices(claims: Claims, folder: Path) -> None:
+    small, large = (symalg("theta", f"er:{q}", "--prime") for q in (307, 1009))
+    for run in small, large:
+        print(f"       order {run.answer['order']:,}: {stages(run)}, {run.gigabytes:.2f} GB")
+    work = [run.answer["order"] * run.answer["dimension"] for run in (small, large)]
+    claims.at_most("growth from Q = 307 to 1009", large.seconds / small.seconds, work[1] / work[0])
+    claims.holds("theta er:1009 is optimal", large.answer["status"] == "optimal")
+    with_proof(claims, folder, "theta er:1009 --prime", 120, 4)
+
+
+def two_workers(claims: Claims, folder: Path) -> None:
+    from distributed import Client, LocalCluster
+
+    algebra = centralizer(CyclicOrderings(10).group)
+    element = np.random.default_rng(0).integers(-1000, 1000, algebra.dimension)
+    options = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
+    seconds, products = [], []
+    for workers in 1, 2:
+        with (
+            LocalCluster(n_workers=workers, **options) as cluster,
+            Client(cluster) as client,
+            using_executor(client),
+        ):
+            started = time.perf_counter()
+            products.append(algebra.multiply(element, element))
+            seconds.append(time.perf_counter() - started)
+    print(f"       the rows of an exact product for R = 10: {seconds[0]:.1f} s, {seconds[1]:.1f} s")
+    claims.at_least("two workers against one", seconds[0] / seconds[1], 1.6)
+    claims.holds("the same integers", np.array_equal(*products))
+
+
+def interrupt(claims: Claims, folder: Path) -> None:
+    for delay in 2, 25:  # In the rows, and in the eigendecomposition.
+        command = [sys.executable, "-m", "symalg", "crossing", "10", "--quiet"]
+        with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
+            time.sleep(delay)
+            process.send_signal(signal.SIGINT)
+            started = time.perf_counter()
+            _, errors = process.communicate()
+        claims.at_most(f"Ctrl-C after {delay} s", time.perf_counter() - started, 2, " s")
+        claims.holds("exit 130, no traceback", process.returncode == 130 and "Trace" not in errors)
+
+
+if __name__ == "__main__":
+    run_parts(__doc__, [crossing_ten, million_vertices, two_workers, interrupt])
