@@ -80,7 +80,8 @@ class CoherentAlgebra(Algebra):
 
     def multiply(self, x: np.ndarray, y: np.ndarray) -> np.ndarray:
         leaders, y = self.symmetric.leaders, self.transpose(y)
-        forward, backward = self.outer_entries(x, y), self.outer_entries(y, x)
+        forward = self.outer_entries(x, y)
+        backward = forward if np.array_equal(x, y) else self.outer_entries(y, x)
         product = np.empty(self.dimension, dtype=np.result_type(forward, backward))
         product[self.transposed[leaders]] = backward
         product[leaders] = forward

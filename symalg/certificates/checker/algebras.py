@@ -2,8 +2,14 @@
 
 from typing import Any
 
+import numpy as np
+
 from symalg.algebra.base import Algebra
 from symalg.algebra.centralizer import Centralizer
+from symalg.algebra.coherent import CoherentAlgebra
+from symalg.algebra.configuration import coherent_configuration
+from symalg.algebra.hamming import HammingAlgebra, TerwilligerAlgebra
+from symalg.algebra.tensor import TensorProduct
 from symalg.certificates.checker.record import Record
 from symalg.errors import CertificateError
 from symalg.groups.orbitals import orbital_count_estimate
@@ -11,6 +17,7 @@ from symalg.groups.permutation_group import PermutationGroup
 from symalg.runtime.memory import require_memory
 
 _BYTES_PER_POINT = 1000
+_WORD_ALGEBRAS: dict[str, Any] = {"hamming": HammingAlgebra, "terwilliger": TerwilligerAlgebra}
 
 
 def read_group(record: Record, key: str, degree: int) -> PermutationGroup:
@@ -26,10 +33,27 @@ def describe_algebra(algebra: Algebra) -> dict[str, Any]:
     if isinstance(algebra, Centralizer):
         generators = algebra.group.generators.tolist()
         return {"kind": "centralizer", "degree": algebra.order, "generators": generators}
+    if isinstance(algebra, CoherentAlgebra):
+        colours = algebra.matrix(np.arange(algebra.dimension)).tolist()
+        return {"kind": "colours", "degree": algebra.order, "colours": colours}
+    if isinstance(algebra, TensorProduct):
+        return {"kind": "tensor", "factors": list(map(describe_algebra, algebra.factors))}
+    for kind, word_algebra in _WORD_ALGEBRAS.items():
+        if isinstance(algebra, word_algebra):
+            return {"kind": kind, "length": algebra.length, "alphabet": algebra.alphabet}
     raise CertificateError("its algebra has no exact structure constants")
 
 
 def read_algebra(record: Record) -> Algebra:
-    """Return the algebra of a record, after a proof that it is one."""
-    record.text("kind", ["centralizer"])
-    return Centralizer(read_group(record, "generators", record.whole("degree", least=1)))
+    """Return the algebra of a record, after an exact proof that it is one."""
+    kind = record.text("kind", ["centralizer", "colours", "tensor", *_WORD_ALGEBRAS])
+    if kind == "centralizer":
+        return Centralizer(read_group(record, "generators", record.whole("degree", least=1)))
+    if kind == "colours":
+        degree = record.whole("degree", least=1)
+        return coherent_configuration(record.table("colours", degree))
+    if kind == "tensor":
+        left, right = map(read_algebra, record.children("factors", 2))
+        record.require_room(left.dimension * right.dimension)
+        return TensorProduct(left, right)
+    return _WORD_ALGEBRAS[kind](record.whole("length"), record.whole("alphabet"))

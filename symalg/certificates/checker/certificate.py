@@ -129,7 +129,7 @@ def _rejecting() -> Iterator[None]:
         yield
     except FormatError:
         raise
-    except (InputError, OverflowError) as error:
+    except (InputError, OverflowError, RecursionError) as error:
         raise CertificateError(f"its statement does not hold: {error}") from None
 
 
