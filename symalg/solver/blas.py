@@ -1,7 +1,7 @@
 """Dense products, and the threads that they run on.
 
 NumPy's and SciPy's wheels each bring a BLAS with its own threads, and the idle ones of one spin
-against the busy ones of the other. So every heavy call goes to SciPy's, and NumPy's gets one thread.
+against the busy ones of the other. So heavy calls go to SciPy's, and NumPy's gets one thread.
 """
 
 from collections.abc import Iterator

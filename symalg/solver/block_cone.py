@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from symalg.solver.factors import Factored
-from symalg.solver.feasibility import cheap_projection
+from symalg.solver.feasibility import Projection
 from symalg.solver.model import Model
 from symalg.solver.scaling import Scaling
 from symalg.solver.schur import Schur
 from symalg.solver.settings import Iterate
-from symalg.solver.start import P, as_iterate, dual_point, dual_start, resume
+from symalg.solver.start import as_iterate, dual_point, dual_start, resume
 
 
 class BlockCone:
@@ -22,17 +22,19 @@ class BlockCone:
         self.degree: float = model.layout.degree
         self.rhs, self.units = model.rhs, model.units
         self.apply, self.point = model.apply, model.point
-        self.correctors = int(P("NC", 2))
+        self.correctors = 8 if schur.dominates else 4
 
-    def start(self, given: Iterate | None) -> tuple[np.ndarray, float]:
+    def start(
+        self, projection: Projection | None, given: Iterate | None
+    ) -> tuple[np.ndarray, float]:
         """Return y and the shift to start from."""
-        point = given and resume(self.model, given)[1]
-        point = point or dual_start(self.model, cheap_projection(self.model), P("DS0", 2.0))
+        point = resume(self.model, given)[1] if given else None
+        point = point or dual_start(self.model, projection, 2.0)
         return point.y, point.shift
 
     def slack(self, y: np.ndarray, shift: float) -> "_BlockSlack | None":
         point = dual_point(self.model, y, shift)
-        return point and _BlockSlack(self.model, self.schur, point.z)
+        return _BlockSlack(self.model, self.schur, point.z) if point else None
 
     def trace(self, x: np.ndarray) -> float:
         return float(x[self.model.layout.diagonal].sum())

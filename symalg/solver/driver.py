@@ -11,11 +11,16 @@ from symalg.runtime.memory import require_memory
 from symalg.solver.blas import blas_threads
 from symalg.solver.block_cone import BlockCone
 from symalg.solver.dual_scaling import run_dual_scaling
+from symalg.solver.feasibility import cheap_projection
 from symalg.solver.model import Model
 from symalg.solver.monitor import Monitor
 from symalg.solver.primal_dual import run_primal_dual
 from symalg.solver.schur import Schur
 from symalg.solver.settings import Outcome, Settings
+from symalg.solver.strategy import plan_attempts
+
+# A method holds about so many matrices of the size of X at one time.
+_COPIES = 12
 
 
 def solve_problem(
@@ -33,29 +38,32 @@ def solve_problem(
     2.0
     """
     data = problem.data
-    methods = ["hkm", "nt"] if settings.method == "auto" else [settings.method]
+    nominal = "hkm" if settings.method == "auto" else settings.method
     if point := _without_iterating(data):
-        return Outcome(point, methods[0], 0, False)
-    largest = max(block.size for block in data.blocks if block.is_matrix or True)
+        return Outcome(point, nominal, 0, False)
+    largest = max(block.size for block in data.blocks)
     cells = sum(block.size ** (1 + block.is_matrix) for block in data.blocks)
-    require_memory(8 * 12 * cells, f"solving with blocks of order up to {largest:,}")
+    require_memory(8 * _COPIES * cells, f"solving with blocks of order up to {largest:,}")
 
     judge = judge or (lambda point: assess(problem, point, settings.tolerance).errors.worst)
     monitor = Monitor(settings, judge)
     with blas_threads(cells > 200**2 or len(data.rhs) > 400), np.errstate(all="ignore"):
         model = Model(data, settings.seed)
         if point := _without_cone(model, judge, settings.tolerance):
-            return Outcome(point, methods[0], 0, False)
-        schur = Schur(model)
-        for method in methods:
-            if method == "dual-scaling":
+            return Outcome(point, nominal, 0, False)
+        schur, projection = Schur(model), cheap_projection(model)
+        for attempt in plan_attempts(settings.method, model, schur, projection):
+            if attempt.method == "dual-scaling":
                 cone = BlockCone(model, schur)
-                run_dual_scaling(cone, monitor, *cone.start(settings.start))
+                start = cone.start(projection, None if monitor.iterations else settings.start)
+                run_dual_scaling(cone, monitor, *start)
             else:
-                run_primal_dual(model, schur, monitor, method)
-            if monitor.solved or monitor.limited:
+                run_primal_dual(model, schur, projection, monitor, attempt)
+            if monitor.solved or monitor.late:
                 break
-    return Outcome(monitor.point, monitor.method, monitor.iterations, monitor.limited)
+        # A method that broke down at once has shown nothing.
+        point = monitor.point or model.point(model.layout.identity(1.0), 0 * model.rhs)
+    return Outcome(point, monitor.method or nominal, monitor.iterations, monitor.limited)
 
 
 def _without_cone(model: Model, judge: Callable[[Point], float], tolerance: float) -> Point | None:

@@ -12,6 +12,7 @@ so is X, and it bounds the optimum without being formed. The vectors here hold y
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import Any
@@ -22,9 +23,12 @@ from symalg.problems.solution import Errors, Ray
 from symalg.solver.cone import Cone, Slack
 from symalg.solver.monitor import Candidate, Monitor, Progress
 from symalg.solver.refinement import refine
-from symalg.solver.start import P
 
-_PATIENCE = 12
+_PATIENCE = 24
+# The first penalty, over the root of the degree, and the first radius. The data has norm 1.
+_PENALTY, _RADIUS = 1e3, 1e4
+# The shares of the way to the boundary that a Newton step and a centring step may go.
+_NEWTON_FRACTION, _CENTRING_FRACTION = 0.8, 0.6
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,7 +78,7 @@ class _Barrier:
         if self.shift and not at[-1] > 0:
             return None
         slack = self.cone.slack(at[:-1], float(at[-1]))
-        return slack and replace(self, at=at, slack=slack)
+        return replace(self, at=at, slack=slack) if slack else None
 
     def step(self, direction: np.ndarray, limit: float) -> float:
         """Return the step to the boundary, or else ``limit``."""
@@ -82,17 +86,17 @@ class _Barrier:
             limit = min(limit, self.shift / -direction[-1])
         return self.slack.step(direction[:-1], float(direction[-1]), limit)
 
-    def ascend(self, direction: np.ndarray, t: float, fraction) -> "tuple[_Barrier, float]":
+    def ascend(self, direction: np.ndarray, t: float, fraction: float) -> "tuple[_Barrier, float]":
         """Return a point along ``direction`` where the barrier is clearly higher, and the step."""
         slope = (t * self.objective + self.gradient) @ direction
         linear = slope - self.log_det_gradient @ direction
         curvature = direction[:-1] @ direction[:-1] / self.radius**2
-        step = fraction * self.step(direction, P("SM", 1) / fraction)
+        step = fraction * self.step(direction, 1 / fraction)
         while step > 1e-10 and slope > 0:
             there = self.moved(step * direction)
             gain = there.log_det - self.log_det if there else -math.inf
             gain += step * linear - step**2 * curvature / 2
-            if there and gain >= P("AR", 0.1) * step * slope:
+            if there and gain >= 0.1 * step * slope:
                 return there, step
             # The maximum of the parabola with this slope and gain, within limits.
             step *= min(0.7, max(0.3, 0.5 / (1 - gain / (step * slope))))
@@ -132,7 +136,7 @@ class _Newton:
         square = objective @ self.towards
         if not square > 0:
             return math.inf
-        return max(-(objective @ self.centring) / square, P("TN", 0.3) / math.sqrt(square))
+        return max(-(objective @ self.centring) / square, 0.3 / math.sqrt(square))
 
     def gap(self, t: float) -> float:
         """Return ⟨X, S⟩, with the shift's share."""
@@ -160,16 +164,31 @@ class _Newton:
         return x
 
 
+def _updated_solve(
+    solve: Callable, pairs: list[tuple[np.ndarray, np.ndarray]], rhs: np.ndarray
+) -> np.ndarray:
+    """Solve with the Hessian as BFGS updates it, by steps and their falls in the gradient."""
+    if not pairs:
+        return solve(rhs)
+    *earlier, (step, fall) = pairs
+    if not (curvature := step @ fall) > 0:
+        return _updated_solve(solve, earlier, rhs)
+    share = step @ rhs / curvature
+    inner = _updated_solve(solve, earlier, rhs - share * fall)
+    return inner + (share - fall @ inner / curvature) * step
+
+
 def run_dual_scaling(cone: Cone, monitor: Monitor, y: np.ndarray, shift: float) -> None:
     """Iterate from a point with a definite slack until the monitor says stop.
 
     With y = 0 any shift above ‖C‖ will do.
     """
     monitor.begin("dual-scaling", _PATIENCE)
-    run = _Run(cone, monitor.settings.tolerance, np.append(y, shift))
     try:
+        run = _Run(cone, monitor.settings.tolerance, np.append(y, shift))
         while not monitor.should_stop(run.examine()):
-            run.advance()
+            if run.advance():
+                monitor.forget()
     except np.linalg.LinAlgError:
         pass
     monitor.finish()
@@ -178,7 +197,7 @@ def run_dual_scaling(cone: Cone, monitor: Monitor, y: np.ndarray, shift: float) 
 class _Run:
     def __init__(self, cone: Cone, tolerance: float, at: np.ndarray) -> None:
         self._cone, self._tolerance = cone, tolerance
-        self._barrier = self._barrier_at(at, P("GAM", 1e3) * math.sqrt(cone.degree), P("RAD", 1e4))
+        self._barrier = self._barrier_at(at, _PENALTY * math.sqrt(cone.degree), _RADIUS)
         self._newton: _Newton | None = None
         self._t, self._bound, self._step, self._count = 0.0, math.inf, 0.0, 0
         self._feasible: float | None = None
@@ -191,7 +210,7 @@ class _Run:
 
     def examine(self) -> Progress:
         """Factor the Schur matrix, look for a primal point, and choose the next t."""
-        barrier = self._barrier
+        barrier, self._newton = self._barrier, None
         newton = self._newton = _Newton(barrier)
         value, nearest = barrier.objective @ barrier.at, newton.nearest()
         if nearest == math.inf:
@@ -203,26 +222,36 @@ class _Run:
         if self._feasible:
             self._bound = min(self._bound, value + newton.gap(self._feasible))
         if self._bound < math.inf:
-            wanted = P("RHO", 3) * barrier.degree / (self._bound - value)
-            self._t = wanted if self._feasible else min(wanted, self._t * P("TG", 1))
+            # The more centring steps follow, the further ahead it pays to aim.
+            wanted = max(3, self._cone.correctors + 1) * barrier.degree / (self._bound - value)
+            self._t = wanted if self._feasible else min(wanted, self._t)
         else:
             self._t = nearest
         self._count += 1
         return self._progress(newton)
 
-    def advance(self) -> None:
-        """Take the Newton step, and centre with the same Schur matrix."""
+    def advance(self) -> bool:
+        """Take the Newton step, and centre with the same Schur matrix.
+
+        Tell whether the barrier function itself has changed.
+        """
         assert self._newton
-        newton, t = self._newton, self._t
-        barrier, self._step = self._barrier.ascend(newton.direction(t), t, P("FR", 0.8))
+        newton, t, before = self._newton, self._t, self._barrier
+        barrier, self._step = before.ascend(newton.direction(t), t, _NEWTON_FRACTION)
+        pairs = []
         for _ in range(self._cone.correctors):
-            direction = newton.solve(t * barrier.objective + barrier.gradient)
-            barrier, step = barrier.ascend(direction, t, P("FC", 0.6))
-            if not step:
+            if barrier is before:
                 break
+            pairs.append((barrier.at - before.at, before.gradient - barrier.gradient))
+            before = barrier
+            direction = _updated_solve(
+                newton.solve, pairs, t * barrier.objective + barrier.gradient
+            )
+            barrier, _ = barrier.ascend(direction, t, _CENTRING_FRACTION)
         if barrier is self._barrier:
             raise np.linalg.LinAlgError("no step is possible")
         self._barrier = self._relaxed(barrier)
+        return self._barrier is not barrier
 
     def _relaxed(self, barrier: _Barrier) -> _Barrier:
         """Drop the shift if it is not needed, and raise a penalty or radius that is in the way."""
@@ -230,7 +259,7 @@ class _Run:
         if shift and cone.slack(y, -shift) and (slack := cone.slack(y, 0.0)):
             barrier = replace(barrier, at=np.append(y, 0.0), slack=slack)
             self._bound = math.inf
-        elif self._feasible and self._t * shift * barrier.penalty > 30 * barrier.degree:
+        elif self._feasible and self._feasible * shift * barrier.penalty > 30 * barrier.degree:
             # The barrier alone holds the shift below degree / (t penalty).
             barrier, self._bound = replace(barrier, penalty=100 * barrier.penalty), math.inf
         if y @ y > 2 * barrier.degree * barrier.radius**2:

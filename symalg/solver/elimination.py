@@ -16,7 +16,7 @@ _DENSE_COLUMN = 0.1
 
 @dataclass(frozen=True, eq=False)
 class Elimination:
-    """Row i is eliminated at step ``place[i]``. The first ``head`` columns of the factor are sparse.
+    """Row i is eliminated at step ``place[i]``. The factor's first ``head`` columns are sparse.
 
     Column j of those has its entries below the diagonal in ``rows[starts[j] : starts[j + 1]]``,
     in rising order. The rest of the factor is a dense triangle.

@@ -28,12 +28,17 @@ class Projection:
         """Change X in place, by as little as possible, so that A(X) = ``target``."""
         self._model.combine(self._solve(target - self._model.apply(x))).add_to(x)
 
+    @staticmethod
+    def holds(residual: np.ndarray) -> bool:
+        """Tell whether b - A(X) is no more than rounding."""
+        return bool(np.linalg.norm(residual) <= _ROUNDING)
+
     def nearest(self, x: np.ndarray) -> np.ndarray | None:
         """Move X onto the constraints, and return it if they are then met to rounding."""
         model = self._model
         for _ in range(2):
             self.correct(x, model.rhs)
-        return x if np.linalg.norm(model.rhs - model.apply(x)) <= _ROUNDING else None
+        return x if self.holds(model.rhs - model.apply(x)) else None
 
     def identity_multipliers(self) -> np.ndarray | None:
         """Return w with A*(w) = I, if the constraints fix the trace."""

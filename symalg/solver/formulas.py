@@ -32,6 +32,7 @@ class Pieces(NamedTuple):
     start: np.ndarray
     order: np.ndarray
     formula: np.ndarray
+    cost: np.ndarray
     by_owner: np.ndarray
     owner_starts: np.ndarray
     owner: np.ndarray
@@ -82,10 +83,13 @@ def cut_pieces(operator: Operator, chosen: np.ndarray) -> Pieces:
         layout.starts[piece_cell],
         order,
         costs.argmin(axis=0) + 1,
+        costs.min(axis=0),
         by_owner,
         np.searchsorted(piece_owner[by_owner], np.arange(matrix.shape[0] + 1)),
         # Unsigned indices spare the kernel a test for negative ones.
-        *(index.astype(np.uint32) for index in (owner, row, column)),
+        owner.astype(np.uint32),
+        row.astype(np.uint32),
+        column.astype(np.uint32),
         matrix.data[entry] * operator.halves[position],
     )
 
@@ -114,7 +118,9 @@ def add_rows(
     That is dense and flat if ``starts`` is empty, and else holds the values of compressed rows.
     ``work`` has three rows, each as long as the largest cell that uses F1 or F2.
     """
-    first, last, start, order, formula, by_owner, owner_starts, owner, row, column, value = pieces
+    first, last, start, order, formula, _, by_owner, owner_starts, owner, row, column, value = (
+        pieces
+    )
     count = len(owner_starts) - 1
     spare = np.zeros(count)
     slot = np.full(work.shape[1] and order[-1], -1)
@@ -176,8 +182,8 @@ def _half_product(
     row: np.ndarray,
     column: np.ndarray,
     value: np.ndarray,
-    begin: int,
-    stop: int,
+    begin: np.uint64,
+    stop: np.uint64,
     right: np.ndarray,
     order: int,
     slot: np.ndarray,

@@ -56,6 +56,7 @@ class Layout:
         self.first_cell[by_order] = np.cumsum(counts) - counts
         self.orders = np.repeat(orders, counts)
         self.starts = np.concatenate([[0], np.cumsum(self.orders**2)])
+        self.packed_sizes = self.orders * (self.orders + 1) // 2
         self.size, self.degree = int(self.starts[-1]), int(self.orders.sum())
         free = np.array([b.size * (b.kind == Kind.FREE) for b in data.blocks], dtype=np.int64)
         self.first_free, self.free_count = np.cumsum(free) - free, int(free.sum())

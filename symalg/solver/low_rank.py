@@ -49,7 +49,8 @@ def _factor_block(
     data: ProblemData, k: int, spans: list[slice], generator: np.random.Generator
 ) -> list[tuple[slice, np.ndarray, np.ndarray]]:
     """Factor the parts in block ``k``, and give up once most of those tried have failed."""
-    order, matrix, found = data.blocks[k].size, data.constraints, []
+    order, matrix = data.blocks[k].size, data.constraints
+    found: list[tuple[slice, np.ndarray, np.ndarray]] = []
     sketch = generator.standard_normal((order, 2 * _HIGHEST_RANK))
     for tried, span in enumerate(generator.permutation(np.array(spans)).tolist()):
         if tried > 2 * len(found) + 2:

@@ -60,7 +60,8 @@ class Monitor:
         self.error = math.inf
         self.method = self._running = ""
         self.iterations = 0
-        self.limited = False
+        #: Whether time ran out, and whether time or the last run's iterations did.
+        self.late = self.limited = False
 
     @property
     def solved(self) -> bool:
@@ -72,7 +73,7 @@ class Monitor:
         self._first, self._idle, self._seen = self.iterations, 0, False
         self._least: dict[Any, float] = {}
         self._waiting: dict[Ray | None, Candidate] = {}
-        self.limited = False
+        self._clock, self._quickest = time.monotonic(), math.inf
         log.debug("method %s", method)
         log.debug(_HEADER)
 
@@ -97,14 +98,28 @@ class Monitor:
                 gained |= self._falls(candidate.ray, candidate.error)
         best = self._least.get(None, math.inf)
         if best > _ENDGAME:
-            gained |= any([self._falls(*figure) for figure in enumerate(progress.figures)])  # noqa: C419
+            gained |= any([self._falls(*pair) for pair in enumerate(progress.figures)])  # noqa: C419
         self._idle = 0 if gained else self._idle + 1
 
-        deadline = self.settings.deadline
-        late = deadline is not None and time.monotonic() >= deadline
-        self.limited = late or self.iterations - self._first >= _MOST_ITERATIONS
+        self.late = self._out_of_time()
+        self.limited = self.late or self.iterations - self._first >= _MOST_ITERATIONS
         patience = self._patience // 2 if best <= self.settings.tolerance else self._patience
         return self.limited or self._idle >= patience
+
+    def _out_of_time(self) -> bool:
+        """Tell whether another iteration would end after the deadline."""
+        before, self._clock = self._clock, time.monotonic()
+        # The first iteration may have compiled kernels, so it counts only beside the second.
+        taken = self.iterations - self._first
+        if taken:
+            self._quickest = min(self._quickest, self._clock - before)
+        expected = self._quickest if taken > 1 else 0.0
+        deadline = self.settings.deadline
+        return deadline is not None and self._clock + expected >= deadline
+
+    def forget(self) -> None:
+        """Count gains afresh: the method has changed the path that it follows."""
+        self._least = {}
 
     def finish(self) -> None:
         """End a run: judge the best candidates that were never good enough to be asked about."""

@@ -4,6 +4,7 @@ The slack is always C - A*(y) + shift I, so it keeps the sparsity of the data, a
 ``shift`` is all of the dual infeasibility.
 """
 
+import logging
 import math
 from dataclasses import dataclass
 from functools import cached_property, partial
@@ -11,16 +12,15 @@ from functools import cached_property, partial
 import numpy as np
 
 from symalg.problems.solution import Ray
-from symalg.solver.constraints import Combination
 from symalg.solver.factors import Factored, factor
-from symalg.solver.feasibility import Projection, cheap_projection
+from symalg.solver.feasibility import Projection
 from symalg.solver.model import Model
 from symalg.solver.monitor import Candidate, Monitor, Progress
-from symalg.solver.refinement import refine
+from symalg.solver.newton import Direction, Newton, OrthogonalNewton, SchurNewton
 from symalg.solver.scaling import HKM, NT
 from symalg.solver.schur import Schur
+from symalg.solver.settings import Iterate
 from symalg.solver.start import (
-    P,
     DualPoint,
     as_iterate,
     dual_point,
@@ -29,8 +29,17 @@ from symalg.solver.start import (
     resume,
 )
 
+log = logging.getLogger(__name__)
+
 _SCALINGS: dict[str, type[HKM] | type[NT]] = {"hkm": HKM, "nt": NT}
 _PATIENCE = 6
+# The infeasibilities are aimed at this share of what falling in step with μ would leave.
+_LEAD = 1e-4
+# A direction whose error is this many times its goal no longer improves the feasibility.
+_LOST = 5
+# Gondzio's corrections are tried while a step is shorter than this.
+_LONG_STEP = 0.9
+_RECENTRINGS = 2
 # A step that rounding or a rough eigenvalue took outside the cone is cut by these factors.
 _RETREATS = (1.0, 0.9, 0.7, 0.4, 0.1, 0.01)
 
@@ -77,126 +86,164 @@ class _State:
         )
 
 
-@dataclass(frozen=True, eq=False)
-class _Direction:
-    x: np.ndarray
-    y: np.ndarray
-    shift: float
-    z: Combination
+@dataclass(frozen=True)
+class Attempt:
+    """How to run the method.
 
+    ``size`` scales an infeasible start. If ``orthogonal``, the run goes on with the NT direction
+    and `OrthogonalNewton` once the Schur matrix has lost its digits.
+    """
 
-class _Newton:
-    """The Newton equations at one iterate: A(ΔX) = r, ΔZ = Δshift I - A*(Δy), ΔX = R - T ΔZ U."""
-
-    def __init__(self, state: _State, schur: Schur, method: str) -> None:
-        model = self._model = state.model
-        self.scaling = _SCALINGS[method](model, state.dual.z, state.x)
-        self._solve = schur.factor(self.scaling)
-
-    @cached_property
-    def _shift_image(self) -> np.ndarray:
-        return self._model.apply(self._model.layout.times(self.scaling.left, self.scaling.right))
-
-    def direction(
-        self, base: np.ndarray, residual: np.ndarray, shift: float, goal: float
-    ) -> _Direction:
-        """Solve for R = ``base``, which is overwritten, with an error in r within ``goal``."""
-        model = self._model
-        rhs = residual - model.apply(base)
-        if shift:
-            rhs += shift * self._shift_image
-        y = self._solve(rhs)
-        z = model.combine(-y, shift)
-        base -= self.scaling.apply(z)
-        error = residual - model.apply(base)
-        if np.linalg.norm(error) > goal:
-            refine(y, base, error, self._operator, self._solve, goal)
-            z = model.combine(-y, shift)
-        return _Direction(base, y, shift, z)
-
-    def _operator(self, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        change = self.scaling.apply(self._model.combine(y))
-        return change, self._model.apply(change)
+    method: str
+    size: float = 1.0
+    orthogonal: bool = False
 
 
 def run_primal_dual(
-    model: Model, schur: Schur, monitor: Monitor, method: str, size: float = 1.0
+    model: Model, schur: Schur, projection: Projection | None, monitor: Monitor, attempt: Attempt
 ) -> None:
     """Iterate until the monitor says stop, or the arithmetic breaks down."""
-    projection = cheap_projection(model)
-    state = _start(model, projection, monitor, size)
-    if state.infeasibility > 1e-13:
-        projection = None
-    monitor.begin(method, _PATIENCE)
-    lead = P("LEAD", 1e-4)
-    rates = lead * state.infeasibility / state.mu, lead * state.dual.shift / state.mu
+    given = None if monitor.iterations else monitor.settings.start
+    state = _start(model, projection, given, attempt.size)
+    monitor.begin(attempt.method, _PATIENCE)
+    run = _Run(schur, projection, attempt, monitor.settings.tolerance, state)
+    del state
     try:
-        while not monitor.should_stop(state.progress()):
-            state = _iterate(
-                state, _Newton(state, schur, method), projection, monitor.settings.tolerance, rates
-            )
+        while not monitor.should_stop(run.state.progress()):
+            run.advance()
     except np.linalg.LinAlgError:
         pass
+    del run
     monitor.finish()
 
 
-def _start(model: Model, projection: Projection | None, monitor: Monitor, size: float) -> _State:
-    if monitor.settings.start and not monitor.iterations:
-        x, dual = resume(model, monitor.settings.start)
+def _start(
+    model: Model, projection: Projection | None, given: Iterate | None, size: float
+) -> _State:
+    if given:
+        x, dual = resume(model, given)
         if x and dual:
             return _State(model, x, dual)
-    x = feasible_primal_start(model, projection)
-    if x:
-        return _State(model, x, dual_start(model, projection, P("ZF", 2.0)))
-    x = factor(model, model.layout.identity(P("X0", 10) * size), is_slack=False)
+    if x := feasible_primal_start(model, projection):
+        return _State(model, x, dual_start(model, projection, 2 * size))
+    x = factor(model, model.layout.identity(10 * size), is_slack=False)
     assert x
-    return _State(model, x, dual_start(model, projection, P("Z0", 10) * size))
+    return _State(model, x, dual_start(model, projection, 10 * size))
 
 
-def _iterate(
-    state: _State, newton: _Newton, projection: Projection | None, tolerance: float, rates
-) -> _State:
-    model, x, dual = state.model, state.x, state.dual
-    z = dual.z
-    goal = max(
-        P("G1", 0.1) * state.infeasibility,
-        model.units.negligible_residual(tolerance, model.rhs @ dual.y, dual.y),
-    )
+class _Run:
+    def __init__(
+        self,
+        schur: Schur,
+        projection: Projection | None,
+        attempt: Attempt,
+        tolerance: float,
+        state: _State,
+    ) -> None:
+        self.state, self._schur, self._tolerance = state, schur, tolerance
+        self._projection = projection if projection and projection.holds(state.residual) else None
+        self._scaling = _SCALINGS[attempt.method]
+        self._may_switch, self._switched = attempt.orthogonal and not self._projection, False
+        self._rates = _LEAD * state.infeasibility / state.mu, _LEAD * state.dual.shift / state.mu
 
-    # Predict how far μ can fall.
-    guess = newton.direction(-x.flat, state.residual, -dual.shift, 10 * goal)
+    def advance(self) -> None:
+        """Take one step."""
+        try:
+            self.state = _advance(self.state, *self._move())
+        except np.linalg.LinAlgError:
+            if not self._may_switch:
+                raise
+            log.debug("the Schur matrix has lost its digits: on with NT and QR")
+            self._may_switch, self._switched, self._scaling = False, True, NT
+            self.advance()
+
+    def _move(self) -> tuple[Direction, float, float]:
+        state, model = self.state, self.state.model
+        scaling = self._scaling(model, state.dual.z, state.x)
+        newton = OrthogonalNewton(scaling) if self._switched else SchurNewton(scaling, self._schur)
+        y, shift = state.dual.y, state.dual.shift
+        negligible = model.units.negligible_residual(self._tolerance, model.rhs @ y, y)
+        goal = max(0.1 * state.infeasibility, negligible)
+
+        base, centring, reach = _predict(state, newton, 10 * goal)
+        target = centring * state.mu
+        infeasibility = min(centring * state.infeasibility, self._rates[0] * target)
+        move = newton.direction(
+            base,
+            (1 - infeasibility / (state.infeasibility or 1)) * state.residual,
+            min(centring * shift, self._rates[1] * target) - shift,
+            goal,
+        )
+        if self._may_switch and move.error > _LOST * goal:
+            raise np.linalg.LinAlgError("the direction misses its constraints")
+        fraction = 0.9 + 0.09 * reach
+        steps = _steps(state, move, fraction)
+        if isinstance(scaling, NT) and (self._switched or self._schur.dominates):
+            for _ in range(_RECENTRINGS):
+                better = _recentred(state, newton, scaling, move, steps, target, fraction, goal)
+                if better is None:
+                    break
+                move, steps = better
+        if self._projection:
+            self._projection.correct(move.x, state.residual)
+        return move, *steps
+
+
+def _predict(state: _State, newton: Newton, goal: float) -> tuple[np.ndarray, float, float]:
+    """Aim at μ = 0. Return R for the corrector, the share of μ to keep, and the shorter step."""
+    x, z = state.x, state.dual.z
+    guess = newton.direction(-x.flat, state.residual, -state.dual.shift, goal)
     primal_step, dual_step = x.step(guess.x, 1.0, 0.02), z.step(guess.z, 1.0, 0.02)
-    reached = (
-        state.mu * model.layout.degree
-        + primal_step * (guess.x @ z.flat)
-        + dual_step * (x.flat @ guess.z.flat + primal_step * (guess.x @ guess.z.flat))
-    ) / model.layout.degree
-    shorter = min(primal_step, dual_step)
-    centring = min(1.0, max(reached / state.mu, 1e-4)) ** max(P("E0", 1.0), P("E1", 3) * shorter**2)
-    target = centring * state.mu
-
-    # Correct towards the central path there.
+    change = primal_step * (guess.x @ z.flat)
+    change += dual_step * (x.flat @ guess.z.flat + primal_step * (guess.x @ guess.z.flat))
+    share = 1 + change / (state.mu * state.model.layout.degree)
+    reach = min(primal_step, dual_step)
+    centring = min(1.0, max(share, 1e-4)) ** max(1.0, 3 * reach**2)
     base = newton.scaling.second_order(guess.x, guess.z)
     del guess
     base += x.flat
-    np.subtract(target * z.inverse, base, out=base)
-    keep = min(centring, rates[0] * target / state.infeasibility) if state.infeasibility else 0.0
-    move = newton.direction(
-        base,
-        (1 - keep) * state.residual,
-        min(centring * dual.shift, rates[1] * target) - dual.shift,
-        goal,
+    np.subtract(centring * state.mu * z.inverse, base, out=base)
+    return base, centring, reach
+
+
+def _recentred(
+    state: _State,
+    newton: Newton,
+    scaling: NT,
+    move: Direction,
+    steps: tuple[float, float],
+    target: float,
+    fraction: float,
+    goal: float,
+) -> tuple[Direction, tuple[float, float]] | None:
+    """Return the move with Gondzio's centrality correction, if that lengthens its steps."""
+    if min(steps) > _LONG_STEP:
+        return None
+    primal_step, dual_step = (min(1.0, 1.5 * step + 0.2) for step in steps)
+    pull = scaling.recentring(
+        state.x.flat + primal_step * move.x,
+        state.dual.z.flat + dual_step * move.z.flat,
+        max(target, (1 - min(primal_step, dual_step)) * state.mu / 2),
     )
-    if projection:
-        projection.correct(move.x, state.residual)
+    extra = newton.direction(pull, 0 * state.residual, 0.0, goal)
+    best = None
+    for weight in (1.0, 0.5):
+        y = move.y + weight * extra.y
+        z = state.model.combine(-y, move.shift)
+        trial = Direction(move.x + weight * extra.x, y, move.shift, z, move.error + extra.error)
+        if math.prod(longer := _steps(state, trial, fraction)) > 1.02 * math.prod(steps):
+            best, steps = trial, longer
+    return (best, steps) if best else None
 
-    fraction = P("F0", 0.9) + P("F1", 0.09) * shorter
-    primal_step = fraction * x.step(move.x, 1 / fraction, 0.005)
-    dual_step = fraction * z.step(move.z, 1 / fraction, 0.005)
-    return _advance(state, move, primal_step, dual_step)
+
+def _steps(state: _State, move: Direction, fraction: float) -> tuple[float, float]:
+    return (
+        fraction * state.x.step(move.x, 1 / fraction, 0.005),
+        fraction * state.dual.z.step(move.z, 1 / fraction, 0.005),
+    )
 
 
-def _advance(state: _State, move: _Direction, primal_step: float, dual_step: float) -> _State:
+def _advance(state: _State, move: Direction, primal_step: float, dual_step: float) -> _State:
     model, old = state.model, state.dual
     if not math.isfinite(primal_step + dual_step) or max(primal_step, dual_step) < 1e-10:
         raise np.linalg.LinAlgError("no step is possible")

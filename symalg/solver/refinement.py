@@ -1,4 +1,4 @@
-"""Iterative refinement of a solve with the Schur matrix, against the operator that it stands for."""
+"""Iterative refinement of a solve with the Schur matrix, against the operator behind it."""
 
 from collections.abc import Callable
 

@@ -1,5 +1,8 @@
 """The scalings of the three methods: ΔX = R - sym(T ΔZ U), and M_ij = ⟨A_i, T A_j U⟩."""
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 import scipy.linalg
 
@@ -9,6 +12,9 @@ from symalg.solver.factors import Factored
 from symalg.solver.layout import SMALL_ORDER
 from symalg.solver.model import Model
 
+# Eigenvalues of X Z within this factor of the target count as central.
+_SPREAD = 10.0
+
 
 class Scaling:
     """T = U = Z⁻¹, as in dual scaling. ``left`` is T and ``right`` is U."""
@@ -16,8 +22,19 @@ class Scaling:
     def __init__(self, model: Model, z: Factored) -> None:
         self.model, self.z = model, z
         self.left = self.right = z.inverse
+        self._framed: dict[int, tuple[np.ndarray, np.ndarray]] = {}
 
-    def frame(self, number: int) -> tuple[np.ndarray, np.ndarray | None]:
+    def frame(self, number: int) -> tuple[np.ndarray, np.ndarray]:
+        """Return F and W on a stack: ⟨A, T B U⟩ sums W² (F A Fᵀ)(F B Fᵀ) over a triangle."""
+        if number not in self._framed:
+            frame, spectrum = self._diagonalised(number)
+            spectrum = np.ones(frame.shape[:2]) if spectrum is None else spectrum
+            squares = spectrum[:, :, None] + spectrum[:, None, :]
+            np.einsum("kii->ki", squares)[:] = spectrum
+            self._framed[number] = frame, np.sqrt(squares)
+        return self._framed[number]
+
+    def _diagonalised(self, number: int) -> tuple[np.ndarray, np.ndarray | None]:
         """Return F and λ with U = FᵀF and T = Fᵀ diag(λ) F on a stack; None stands for ones."""
         return self.z.parts[number].inverse_root, None
 
@@ -33,7 +50,7 @@ class HKM(Scaling):
         super().__init__(model, z)
         self.x, self.left = x, x.flat
 
-    def frame(self, number: int) -> tuple[np.ndarray, np.ndarray | None]:
+    def _diagonalised(self, number: int) -> tuple[np.ndarray, np.ndarray | None]:
         z = self.z.parts[number]
         values, vectors = _spectrum(z.root, self.x.parts[number].root)
         return product(vectors.mT, z.inverse_root), values
@@ -61,30 +78,48 @@ class NT(Scaling):
             blend_triangles(product(frame.mT, frame, stack.of(self.left)), 0.5, 0.5)
             self._frames.append((frame, dual_frame, diagonal))
 
-    def frame(self, number: int) -> tuple[np.ndarray, np.ndarray | None]:
+    def _diagonalised(self, number: int) -> tuple[np.ndarray, np.ndarray | None]:
         return self._frames[number][0], None
 
     def second_order(self, dx: np.ndarray, dz: Combination) -> np.ndarray:
         """Return Mehrotra's correction of ΔX for the predicted step."""
-        out = self.model.layout.times(dx, dz.flat)
-        for stack, (frame, dual, diagonal) in zip(
-            self.model.layout.stacks, self._frames, strict=True
-        ):
-            scaled = product(product(dual, stack.of(out)), frame.mT)
+        return self._through_frames(self.model.layout.times(dx, dz.flat), lambda scaled: scaled)
+
+    def recentring(self, x: np.ndarray, z: np.ndarray, target: float) -> np.ndarray:
+        """Return the change of R that draws the outlying eigenvalues of X Z towards ``target``."""
+        return self._through_frames(self.model.layout.times(x, z), partial(_pull, target=target))
+
+    def _through_frames(self, out: np.ndarray, change: Callable) -> np.ndarray:
+        """Turn a product X Z into R in place; ``change`` acts on it in the diagonal frame."""
+        stacks = self.model.layout.stacks
+        for stack, (frame, dual, diagonal) in zip(stacks, self._frames, strict=True):
+            scaled = change(product(product(dual, stack.of(out)), frame.mT))
             scaled *= 2 / (diagonal + diagonal.mT)
             blend_triangles(product(product(frame.mT, scaled), frame, stack.of(out)), 0.5, 0.5)
         return out
 
 
+def _pull(products: np.ndarray, target: float) -> np.ndarray:
+    """Return Gondzio's centrality correction for scaled products X Z."""
+    blend_triangles(products, 0.5, 0.5)
+    values, vectors = _eigh(products)
+    pull = np.maximum(
+        np.clip(values, target / _SPREAD, target * _SPREAD) - values, -target * _SPREAD
+    )
+    return product(vectors * pull[:, None], vectors.mT)
+
+
 def _spectrum(z_root: np.ndarray, x_root: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Return the eigenvalues and vectors of Lᵀ X L for Z = L Lᵀ. Near the path all are about μ."""
+    """Return the eigenvalues and vectors of Lᵀ X L for Z = L Lᵀ; near the path all are μ."""
     half = product(z_root.mT, x_root)
-    square = product(half, half.mT)
-    if square.shape[1] == 1:
-        return square[:, 0], np.ones(square.shape)
-    if square.shape[1] <= SMALL_ORDER:
-        values, vectors = np.linalg.eigh(square)
-    else:
-        found = scipy.linalg.eigh(square[0], driver="evd", check_finite=False)
-        values, vectors = found[0][None], found[1][None]
+    values, vectors = _eigh(product(half, half.mT))
     return np.maximum(values, np.finfo(float).eps * values[:, -1:]), vectors
+
+
+def _eigh(stack: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    if stack.shape[1] == 1:
+        return stack[:, 0], np.ones(stack.shape)
+    if stack.shape[1] <= SMALL_ORDER:
+        return np.linalg.eigh(stack)
+    values, vectors = scipy.linalg.eigh(stack[0], driver="evd", check_finite=False)
+    return values[None], vectors[None]

@@ -8,15 +8,19 @@ import scipy.sparse as sp
 from symalg.problems.data import Factors
 from symalg.runtime.memory import require_memory
 from symalg.solver.blas import product
-from symalg.solver.formulas import KAPPA, add_rows, cut_pieces
 from symalg.solver.constraints import Operator
+from symalg.solver.formulas import KAPPA, add_rows, cut_pieces
 from symalg.solver.free import Solve
+from symalg.solver.full_cells import FullCells
 from symalg.solver.model import Model
 from symalg.solver.scaling import Scaling
 from symalg.solver.systems import choose_system, sparse_is_faster
 
 # The most numbers in a temporary array of the low-rank formula.
 _CHUNK = 4_000_000
+# A primal-dual iteration's matrix products, passes over the entries, and Python for each stack.
+_PRODUCTS, _PASSES, _CALLS = 8, 40, 5e6
+_DOMINANCE = 4
 
 
 class Schur:
@@ -34,11 +38,28 @@ class Schur:
         self.system = choose_system(
             operator.count,
             _sparse_pattern(operator, incidence, full),
-            int(_packed_sizes(operator)[full].sum()),
+            int(operator.layout.packed_sizes[full].sum()),
             self._free and self._free.columns,
         )
-        self._full = _FullCells(operator, full)
+        self._full = FullCells(operator, full)
         self.pieces = cut_pieces(operator, ~full)
+        low_rank = sum(
+            2.0 * f.vectors.size * sum(f.vectors.shape) for f in operator.factors.values()
+        )
+        #: The cost of assembling and factoring, in multiplications of BLAS.
+        self.operations = float(
+            self.pieces.cost.sum()
+            + _full_costs(operator)[full].sum()
+            + low_rank
+            + self.system.operations
+        )
+        #: The cost of the rest of an iteration, in the same unit.
+        self.other_operations = _other_operations(model)
+
+    @property
+    def dominates(self) -> bool:
+        """Whether more work for each Schur matrix pays, if it saves a tenth of them."""
+        return self.operations > _DOMINANCE * self.other_operations
 
     def factor(self, scaling: Scaling, diagonal: float = 0.0) -> Solve:
         """Return a solver for M + ``diagonal`` I, which is valid until the next call."""
@@ -90,52 +111,6 @@ class Schur:
         self.system.add(owners, others, mixed.T)
 
 
-class _FullCells:
-    """The cells whose constraints are held as dense arrays (cell, row, column, constraint)."""
-
-    def __init__(self, operator: Operator, full: np.ndarray) -> None:
-        layout, count = operator.layout, operator.count
-        sizes = layout.orders**2 * full
-        require_memory(20 * int(sizes.sum()) * count, "the dense constraints")
-        starts = np.cumsum(sizes) - sizes
-        values = np.zeros((sizes.sum(), count))
-        (used,) = np.nonzero(full[operator.cell])
-        cell, row, column = operator.cell[used], operator.row[used], operator.column[used]
-        entries = operator.matrix[:, used].T.toarray(order="C")
-        values[starts[cell] + row * layout.orders[cell] + column] = entries
-        values[starts[cell] + column * layout.orders[cell] + row] = entries
-
-        self._groups = []
-        for number, stack in enumerate(layout.stacks):
-            first = stack.cell
-            (members,) = np.nonzero(full[first : first + stack.count])
-            if len(members):
-                part = values[starts[first] : starts[first] + len(members) * stack.order**2]
-                self._groups.append((number, members, part.reshape(len(members), stack.order, -1)))
-        self._scaled = np.empty((_packed_sizes(operator)[full].sum(), count))
-
-    def scaled(self, scaling: Scaling) -> np.ndarray:
-        """Return P with these cells' share of M equal to PᵀP: the packed, weighted F A_i Fᵀ."""
-        done, count = 0, self._scaled.shape[1]
-        for number, members, values in self._groups:
-            frame, spectrum = scaling.frame(number)
-            frame, (cells, order, _) = frame[members], values.shape
-            spectrum = np.ones((cells, order)) if spectrum is None else spectrum[members]
-            weights = spectrum[:, :, None] + spectrum[:, None, :]
-            np.einsum("kii->ki", weights)[:] = spectrum
-            weighted = np.sqrt(weights)[:, :, :, None] * frame[:, None]
-            half = product(frame, values).reshape(cells, order, order, count)
-            for row in range(order):
-                out = self._scaled[done : done + cells * (order - row)]
-                product(weighted[:, row, row:], half[:, row], out.reshape(cells, -1, count))
-                done += len(out)
-        return self._scaled
-
-
-def _packed_sizes(operator: Operator) -> np.ndarray:
-    return operator.layout.orders * (operator.layout.orders + 1) // 2
-
-
 def _incidence(operator: Operator) -> sp.csr_array:
     """Return the number of explicit entries of each constraint in each cell."""
     matrix = operator.matrix
@@ -148,20 +123,31 @@ def _incidence(operator: Operator) -> sp.csr_array:
 
 def _full_cells(operator: Operator, incidence: sp.csr_array) -> np.ndarray:
     """Tell for which cells the dense route costs less than F1, which bounds F*."""
-    count, orders = operator.count, operator.layout.orders.astype(float)
+    orders = operator.layout.orders.astype(float)
     pieces = np.bincount(incidence.indices, minlength=len(orders))
     entries = np.bincount(incidence.indices, incidence.data, len(orders))
     sparse = KAPPA * entries * (pieces / 2 + np.minimum(orders, entries / 2) / 2 + 5)
-    dense = count * (count * _packed_sizes(operator) / 2 + 3 * orders**3 + 2 * KAPPA * orders**2)
-    return dense < sparse
+    return _full_costs(operator) < sparse
+
+
+def _full_costs(operator: Operator) -> np.ndarray:
+    count, orders = operator.count, operator.layout.orders.astype(float)
+    squares = count * operator.layout.packed_sizes / 2
+    return count * (squares + 3 * orders**3 + 2 * KAPPA * orders**2)
+
+
+def _other_operations(model: Model) -> float:
+    orders = model.layout.orders.astype(float)
+    cells = np.sum(_PRODUCTS * orders**3 + _PASSES * KAPPA * orders**2)
+    return float(cells + 8 * KAPPA * model.operator.matrix.nnz + _CALLS * len(model.layout.stacks))
 
 
 def _sparse_pattern(
     operator: Operator, incidence: sp.csr_array, full: np.ndarray
 ) -> sp.csr_array | None:
-    """Return the upper triangle's pattern, without the full cells, if M may be better kept sparse."""
+    """Return the upper triangle's pattern, without the full cells, if M may be kept sparse."""
     count = operator.count
-    if not sparse_is_faster(count, count, _packed_sizes(operator)[full].sum()):
+    if not sparse_is_faster(count, count, operator.layout.packed_sizes[full].sum()):
         return None
     touched = sp.csr_array(incidence[:, ~full], dtype=bool)
     for cell, factors in operator.factors.items():

@@ -41,7 +41,7 @@ class Settings:
     method
         One of `METHODS`. Only ``auto`` ever runs a second method.
     deadline
-        The value of `time.monotonic` after which no iteration is begun.
+        The value of `time.monotonic` by which the last iteration should end.
     observer
         Called with each iterate.
     start

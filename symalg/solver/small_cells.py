@@ -1,6 +1,7 @@
 """Cholesky factors and step lengths for stacks of small matrices."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from symalg.runtime.compiled import kernel
 
 @kernel
 def _factor_one(
-    stack: np.ndarray, direction: np.ndarray, step: float, k: int, out: np.ndarray, slot: int
+    stack: np.ndarray, direction: np.ndarray, step: float, k: Any, out: np.ndarray, slot: Any
 ) -> bool:
     """Put the lower factor of matrix k, moved by a step, in ``out[slot]``, if it has one."""
     for i in range(stack.shape[1]):

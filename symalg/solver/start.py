@@ -12,9 +12,6 @@ from symalg.solver.model import Model
 from symalg.solver.settings import Deferred, Iterate
 
 log = logging.getLogger(__name__)
-import os
-
-P = lambda k, d: float(os.environ.get(k, d))
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,12 +26,12 @@ class DualPoint:
 def dual_point(model: Model, y: np.ndarray, shift: float) -> DualPoint | None:
     """Return the point, or None if its slack is not positive definite."""
     z = factor(model, model.slack(y, shift), is_slack=True)
-    return z and DualPoint(y, shift, z)
+    return DualPoint(y, shift, z) if z else None
 
 
 def dual_start(model: Model, projection: Projection | None, size: float) -> DualPoint:
-    """Return a point with the slack C + size I, for size > 1. It is feasible if the trace is fixed."""
-    multipliers = projection and projection.identity_multipliers()
+    """Return a point with the slack C + size I, for size > 1; feasible if the trace is fixed."""
+    multipliers = projection.identity_multipliers() if projection else None
     if multipliers is None:
         point = dual_point(model, np.zeros(len(model.rhs)), size)
     else:

@@ -28,6 +28,12 @@ class System(ABC):
     storage: tuple[np.ndarray, np.ndarray, np.ndarray]
     _level = 0
 
+    @property
+    def operations(self) -> float:
+        """The cost of a factorisation, in multiplications of BLAS; rough if it is sparse."""
+        entries, order = len(self.storage[0]), len(self.storage[1]) - 1
+        return entries**1.5 / 6 if order < 0 else _SPARSE_SLOWDOWN * entries**2 / order
+
     def factor(self, assemble: Callable[[], None], diagonal: float = 0.0) -> None:
         """Factor what ``assemble`` puts here, plus ``diagonal`` I, regularised as little as can be.
 

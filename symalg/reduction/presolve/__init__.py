@@ -44,7 +44,7 @@ def presolve(problem: Problem, tolerance: float = 1e-7) -> Reduction | None:
         if reduction is before:
             break
     # These factorise, and removing what is redundant gives the steps above nothing new.
-    for step in (drop_dependent_constraints, drop_redundant_variables):
-        reduction = reduction.then(partial(step, tolerance=tolerance))
+    for drop in (drop_dependent_constraints, drop_redundant_variables):
+        reduction = reduction.then(partial(drop, tolerance=tolerance))
     reduction = reduction.then(fill_if_empty).then(equilibrate)
     return None if reduction.problem is problem else reduction

@@ -133,7 +133,7 @@ class Regrouping:
         """Return the point in the old blocks, with zeros at the dropped coordinates."""
         scalars = np.zeros(len(self._old))
         for new in self._vectors:
-            scalars[self._members(new)] = point.x[new]
+            scalars[self._members(new)] = dense(point.x[new])
         x = [self._restored(k, point.x, scalars) for k in range(len(self._old_blocks))]
         return replace(point, x=x, faces=self._restored_faces(point.faces) if point.faces else {})
 
