@@ -26,10 +26,12 @@ from symalg.reduction.chordal import chordal_conversion
 from symalg.reduction.hermitian import real_form
 from symalg.reduction.invariant import BlockReducer
 from symalg.reduction.presolve import presolve as presolved
+from symalg.reduction.undecomposed import in_coordinates
 from symalg.runtime.checkpoints import using_store
 from symalg.runtime.executors import using_executor
 from symalg.runtime.progress import OutOfTime, Progress, Run, interruptible, run, stage
 from symalg.runtime.threads import limit_threads
+from symalg.solver.algebra_cone import AlgebraCone
 from symalg.solver.settings import METHODS, Settings
 from symalg.solving import solve_on_demand, solve_reduced
 
@@ -238,6 +240,11 @@ def _solve(problem: Problem | InvariantProblem, options: Options, clock: Run) ->
 
 
 def _solve_invariant(problem: InvariantProblem, options: Options, settings: Settings) -> Solution:
+    asked = options.reduce, options.method, options.export
+    if asked == ("regular", "dual-scaling", None) and problem.matrices:
+        with interruptible(settings.deadline):
+            stated, cones = in_coordinates(problem)
+        return solve_reduced(stated, replace(settings, cone=partial(AlgebraCone, parts=cones)))
     with interruptible(settings.deadline):
         reducer = _blocks(problem, options)
 

@@ -1,5 +1,6 @@
 """From an `InvariantProblem` to a block `Problem`, in the form with the smaller Schur matrix."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from symalg.algebra.base import Algebra
 from symalg.algebra.centralizer import Centralizer
 from symalg.problems.invariant import InvariantProblem
+from symalg.problems.linear_form import LinearForm
 from symalg.problems.problem import describe
 from symalg.reduction.base import Reduction
 from symalg.reduction.forms import InequalityForm, StandardForm
@@ -58,11 +60,7 @@ class BlockReducer:
 
     def statement(self, held: np.ndarray | None = None) -> InequalityForm | StandardForm:
         """Return the form with the smaller Schur matrix."""
-        inequality = InequalityForm(self.form, self.representations, held)
-        if held is not None or any(matrix.variable is None for matrix in self.form.matrices):
-            return inequality
-        standard = StandardForm(self.form, self.representations)
-        return standard if standard.schur_order < inequality.schur_order else inequality
+        return smaller_statement(self.form, self.representations, held)
 
     def generation(self) -> Generation | None:
         """Return a way to take in variables on demand, if the problem is large enough for it."""
@@ -78,6 +76,17 @@ class BlockReducer:
             problem = statement.build()
         step = f"blocks {describe(problem.data.blocks)}, Schur order {statement.schur_order:,}"
         return Reduction(self.problem, problem, statement.lift, (step,), self.facts)
+
+
+def smaller_statement(
+    form: LinearForm, representations: Sequence[Representation], held: np.ndarray | None = None
+) -> InequalityForm | StandardForm:
+    """Return the form with the smaller Schur matrix."""
+    inequality = InequalityForm(form, representations, held)
+    if held is not None or any(matrix.variable is None for matrix in form.matrices):
+        return inequality
+    standard = StandardForm(form, representations)
+    return standard if standard.schur_order < inequality.schur_order else inequality
 
 
 def algebra_facts(algebra: Algebra) -> dict[str, Any]:

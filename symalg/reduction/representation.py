@@ -8,15 +8,11 @@ import numpy as np
 import scipy.sparse as sp
 
 from symalg.algebra.base import Algebra
-from symalg.errors import InputError
+from symalg.algebra.semidefinite import null_eigenvalues
 from symalg.problems.spectrum import negativity
 from symalg.runtime.memory import require_memory
 from symalg.wedderburn.decomposition import Decomposition
 
-# An eigenvalue of a kernel element is zero below the first share of the largest, and must
-# otherwise be above the second: in between, the face cannot be told.
-_NULL = 1e-10
-_NOT_NULL = 1e-7
 # Below this share of its column's norm, an entry is rounding that has cancelled.
 _DUST = 1e-13
 
@@ -131,12 +127,7 @@ class Representation:
         orders, inside, outside = [], [], []
         for image, own in zip(images, map(slice, self._starts, self._starts[1:]), strict=True):
             values, basis = _sparse_eigenbasis(image, _DUST * size)
-            null = abs(values) <= _NULL * size
-            if (values[~null] < _NOT_NULL * size).any():
-                raise InputError(
-                    f"a kernel must be clearly semidefinite, and has an eigenvalue of "
-                    f"{values[~null].min() / size:.1e} times its norm"
-                )
+            null = null_eigenvalues(values, size)
             turned = _congruence(sp.hstack([basis[:, null], basis[:, ~null]])) @ self.transform[own]
             kept = np.triu_indices(len(image))[1] < null.sum()
             orders.append(int(null.sum()))

@@ -51,6 +51,11 @@ def solve_problem(
         model = Model(data, settings.seed)
         if point := _without_cone(model, judge, settings.tolerance):
             return Outcome(point, nominal, 0, False)
+        if settings.cone:
+            other = settings.cone(model)
+            run_dual_scaling(other, monitor, *other.start(settings.start))
+            point = monitor.point or model.point(other.centre, 0 * model.rhs)
+            return Outcome(point, nominal, monitor.iterations, monitor.limited)
         schur, projection = Schur(model), cheap_projection(model)
         for attempt in plan_attempts(settings.method, model, schur, projection):
             if attempt.method == "dual-scaling":

@@ -46,6 +46,8 @@ class Settings:
         Called with each iterate.
     start
         An iterate to go on from. It is ignored, with a warning, if it is not interior.
+    cone
+        Makes the `Cone` for dual scaling from the `Model`, if that is not the cone of the blocks.
     """
 
     method: str = "auto"
@@ -54,6 +56,7 @@ class Settings:
     seed: int = 0
     observer: Callable[[Iterate], None] | None = None
     start: Iterate | None = None
+    cone: Callable[[Any], Any] | None = None
 
     def __post_init__(self) -> None:
         if self.method not in METHODS:
