@@ -2,11 +2,13 @@
 
 import logging
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import event
+from numba.core import caching, event
+from numba.core.runtime import rtsys
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -19,10 +21,25 @@ def kernel(function: Function) -> Function:
     Kernels release the interpreter lock, so `symalg.runtime.threads` can run them side by side.
     They do not check array bounds: the caller validates what comes from outside.
     """
-    try:
-        return cast(Function, numba.njit(cache=True, nogil=True)(function))
-    except RuntimeError:  # Neither the package's folder nor the user's cache can be written.
-        return cast(Function, numba.njit(nogil=True)(function))
+    dispatcher = numba.njit(nogil=True)(function)
+    # This fails if neither the package's folder nor the user's cache can be written.
+    with suppress(RuntimeError):
+        dispatcher.enable_caching()
+        if hasattr(caching.FunctionCache, "_load_overload"):
+            dispatcher._cache.__class__ = _QuickCache
+    return cast(Function, dispatcher)
+
+
+class _QuickCache(caching.FunctionCache):
+    """Loads machine code without first setting up the compiler, which takes a third of a second.
+
+    Code on arrays and numbers links against numba's memory manager and nothing else of that.
+    """
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        rtsys.initialize(target_context)
+        with self._guard_against_spurious_io_errors():
+            return self._load_overload(sig, target_context)
 
 
 @cache
