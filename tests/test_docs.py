@@ -1,0 +1,67 @@
+"""Every example of the manual runs, and every link in it leads somewhere."""
+
+import doctest
+import re
+import shlex
+import shutil
+from pathlib import Path
+
+import pytest
+
+from tests.program import program
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+# These lines install, or run for minutes. CI itself runs the set-up, and the scripts must exist.
+NOT_RUN = ("make", "pip", "source", "python")
+
+each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+
+
+def run_python(code, names):
+    if not code.startswith(">>>"):
+        exec(code, names)
+        return
+    test = doctest.DocTestParser().get_doctest(code, names, "example", None, None)
+    flags = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
+    assert not doctest.DocTestRunner(optionflags=flags).run(test, clear_globs=False).failed
+    names.update(test.globs)
+
+
+def run_shell(code):
+    for line in code.replace("\\\n", " ").splitlines():
+        words = shlex.split(line, comments=True)
+        if words and Path(words[0]).name == "symalg":
+            done, expected = program(*words[1:]), re.search(r"#.*\bexits? (\d+)", line)
+            assert done.code == (int(expected[1]) if expected else 0), (line, done.errors)
+        elif words:
+            assert Path(words[0]).name in NOT_RUN, line
+            assert all((ROOT / word).exists() for word in words if word.startswith("scripts/"))
+
+
+@each_page
+def test_the_examples_run(page, tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "data", tmp_path / "data")
+    monkeypatch.chdir(tmp_path)
+    names = {}
+    for language, code in re.findall(r"^```(\w*)\n(.*?)^```", page.read_text("utf-8"), re.M | re.S):
+        if language == "python":
+            run_python(code, names)
+        elif language == "sh":
+            run_shell(code)
+
+
+@each_page
+def test_the_links_lead_somewhere(page):
+    text = re.sub(r"```.*?```|`[^`]*`", "", page.read_text("utf-8"), flags=re.S)
+    for target, anchor in re.findall(r"\]\((?!http)([^)#\s]*)#?([^)\s]*)\)", text):
+        path = page.parent / target if target else page
+        assert path.exists(), target
+        headings = re.findall(r"^#+ (.*)", path.read_text("utf-8"), re.M) if anchor else []
+        anchors = [re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-") for title in headings]
+        assert not anchor or anchor in anchors, anchor
+
+
+def test_the_readme_lists_every_page():
+    text = PAGES[0].read_text("utf-8")
+    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in text] == []
