@@ -11,8 +11,6 @@ from functools import partial
 from numbers import Integral, Real
 from typing import Any
 
-import numpy as np
-
 from symalg.applications.base import Application, Bound
 from symalg.errors import InputError
 from symalg.formats.output import check_writable
@@ -23,6 +21,8 @@ from symalg.problems.problem import Problem
 from symalg.problems.solution import Errors, Solution, Status
 from symalg.reduction.base import Reduction
 from symalg.reduction.chordal import chordal_conversion
+from symalg.reduction.forms import Statement
+from symalg.reduction.generation import generations
 from symalg.reduction.hermitian import real_form
 from symalg.reduction.invariant import BlockReducer
 from symalg.reduction.presolve import presolve as presolved
@@ -248,12 +248,14 @@ def _solve_invariant(problem: InvariantProblem, options: Options, settings: Sett
     with interruptible(settings.deadline):
         reducer = _blocks(problem, options)
 
-    def reduction(held: np.ndarray | None) -> Reduction:
-        return _simplified(reducer.reduction(held), options)
+    def reduction(statement: Statement | None) -> Reduction:
+        return _simplified(reducer.reduction(statement), options)
 
     # An export is the very problem that the solver gets, so there must be just one.
-    if options.export is None and options.reduce != "none" and (generation := reducer.generation()):
-        return solve_on_demand(generation, reduction, settings)
+    if options.export is None and options.reduce != "none":
+        return solve_on_demand(
+            generations(problem.form, reducer.representations), reduction, settings
+        )
     return _export_and_solve(reduction(None), options, settings)
 
 

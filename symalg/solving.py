@@ -14,6 +14,7 @@ from symalg.problems.data import ProblemData
 from symalg.problems.problem import Point, dense
 from symalg.problems.solution import Errors, Ray, Solution, Status, assess
 from symalg.reduction.base import Reduction
+from symalg.reduction.forms import Statement
 from symalg.reduction.generation import Generation
 from symalg.runtime.checkpoints import Arrays, Checkpoint
 from symalg.runtime.progress import stage
@@ -63,29 +64,31 @@ def solve_reduced(
 
 
 def solve_on_demand(
-    generation: Generation, reduce: Callable[[np.ndarray | None], Reduction], settings: Settings
+    generations: list[Generation],
+    reduce: Callable[[Statement | None], Reduction],
+    settings: Settings,
 ) -> Solution:
-    """Solve in rounds, with more variables in each, and with all of them if that fails.
+    """Solve in rounds that leave out less and less; if none succeeds, solve the whole problem.
 
-    ``reduce`` states the problem with some variables held at zero. Every round is judged on the
-    whole problem, so the last is checked against all of its inequalities.
+    Every round is judged on the whole problem, so the last is checked against all of it.
     """
-    rough = replace(settings, tolerance=max(settings.tolerance, _ROUGH))
-    current, rounds = rough, []
-    while generation.pays:
-        log.debug("round %d", len(rounds) + 1)
-        rounds.append(last := solve_reduced(reduce(generation.held), current, generation.wanted))
-        decided = last.status != Status.INACCURATE
-        if last.status == Status.LIMIT or (decided and current is settings):
-            return _joined(rounds, f"variables generated on demand, in {len(rounds)} rounds")
-        if wanted := generation.wanted(last.point):
-            generation.extend(last.point)
-        elif current is settings:
-            break
-        if decided or not wanted:
-            current = settings
-    rounds.append(solve_reduced(reduce(None), settings))
-    return _joined(rounds)
+    rounds: list[Solution] = []
+    for generation in generations:
+        current = replace(settings, tolerance=max(settings.tolerance, _ROUGH))
+        while generation.pays:
+            log.debug("round %d", len(rounds) + 1)
+            last = solve_reduced(reduce(generation.statement()), current, generation.wanted)
+            rounds.append(last)
+            decided = last.status != Status.INACCURATE
+            if last.status == Status.LIMIT or (decided and current is settings):
+                return _joined(rounds, f"inequalities generated on demand, in {len(rounds)} rounds")
+            if wanted := generation.wanted(last.point):
+                generation.extend(last.point)
+            elif current is settings:
+                break
+            if decided or not wanted:
+                current = settings
+    return _joined([*rounds, solve_reduced(reduce(None), settings)])
 
 
 def _joined(rounds: list[Solution], *steps: str) -> Solution:

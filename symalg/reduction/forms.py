@@ -21,11 +21,14 @@ class InequalityForm:
     """The problem's variables are the solver's y, and its multipliers are the solver's X.
 
     A variable that one equality fixes is left out. The other equalities become free variables
-    of X, which presolve eliminates.
+    of X, which presolve eliminates. The variables that ``held`` marks are kept at zero.
     """
 
     def __init__(
-        self, form: LinearForm, representations: Sequence[Representation], held: np.ndarray | None
+        self,
+        form: LinearForm,
+        representations: Sequence[Representation],
+        held: np.ndarray | None = None,
     ) -> None:
         self.form, self.representations = form, representations
         self.fixing, self.fixed, values = fixed_variables(form)
@@ -93,15 +96,25 @@ class InequalityForm:
 class StandardForm:
     """The blocks of the matrix variables are the solver's X, and the constraints its rows.
 
-    It suits problems with few constraints, and cannot hold further matrix inequalities.
+    It suits problems with few constraints, and cannot hold further matrix inequalities. The
+    entries that ``unsigned`` marks may be negative after all.
     """
 
-    def __init__(self, form: LinearForm, representations: Sequence[Representation]) -> None:
+    @staticmethod
+    def can_state(form: LinearForm) -> bool:
+        return all(matrix.variable is not None for matrix in form.matrices)
+
+    def __init__(
+        self,
+        form: LinearForm,
+        representations: Sequence[Representation],
+        unsigned: np.ndarray | None = None,
+    ) -> None:
         self.form, self.representations = form, representations
         in_matrix = np.zeros(len(form.objective), dtype=bool)
         for matrix in form.matrices:
             in_matrix[matrix.variable] = True
-        signed = form.nonnegative & in_matrix
+        signed = form.nonnegative & (in_matrix if unsigned is None else in_matrix & ~unsigned)
         signed[fixed_variables(form)[1]] = False
         #: Entries of matrix variables that need a row of their own to be nonnegative.
         self.signed_entries = np.flatnonzero(signed)
@@ -151,6 +164,18 @@ class StandardForm:
         return _point(self, u, y, [costs[matrix.variable] for matrix in form.matrices], point.ray)
 
 
+Statement = InequalityForm | StandardForm
+
+
+def smaller_statement(form: LinearForm, representations: Sequence[Representation]) -> Statement:
+    """Return the form with the smaller Schur matrix."""
+    inequality = InequalityForm(form, representations)
+    if not StandardForm.can_state(form):
+        return inequality
+    standard = StandardForm(form, representations)
+    return standard if standard.schur_order < inequality.schur_order else inequality
+
+
 def fixed_variables(form: LinearForm) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Return equalities with one variable, one for each such variable; these; and their values.
 
@@ -180,7 +205,7 @@ def _mapped(transform: Any, linear: Any, constant: np.ndarray) -> tuple[sp.csr_a
 
 
 def _point(
-    statement: InequalityForm | StandardForm,
+    statement: Statement,
     u: np.ndarray,
     y: np.ndarray,
     z: list[np.ndarray],

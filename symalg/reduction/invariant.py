@@ -1,18 +1,13 @@
 """From an `InvariantProblem` to a block `Problem`, in the form with the smaller Schur matrix."""
 
-from collections.abc import Sequence
 from typing import Any
-
-import numpy as np
 
 from symalg.algebra.base import Algebra
 from symalg.algebra.centralizer import Centralizer
 from symalg.problems.invariant import InvariantProblem
-from symalg.problems.linear_form import LinearForm
 from symalg.problems.problem import describe
 from symalg.reduction.base import Reduction
-from symalg.reduction.forms import InequalityForm, StandardForm
-from symalg.reduction.generation import LEAST_SCHUR_ORDER, Generation
+from symalg.reduction.forms import Statement, smaller_statement
 from symalg.reduction.representation import Representation
 from symalg.runtime.progress import stage
 from symalg.wedderburn.decompose import decompose
@@ -58,35 +53,13 @@ class BlockReducer:
             self.facts = facts
         return representation
 
-    def statement(self, held: np.ndarray | None = None) -> InequalityForm | StandardForm:
-        """Return the form with the smaller Schur matrix."""
-        return smaller_statement(self.form, self.representations, held)
-
-    def generation(self) -> Generation | None:
-        """Return a way to take in variables on demand, if the problem is large enough for it."""
-        if np.count_nonzero(self.form.nonnegative) < LEAST_SCHUR_ORDER:
-            return None
-        order = self.statement().schur_order
-        return Generation(self.form, order) if order >= LEAST_SCHUR_ORDER else None
-
-    def reduction(self, held: np.ndarray | None = None) -> Reduction:
-        """Return the block problem. ``held`` marks nonnegative variables to be kept at zero."""
+    def reduction(self, statement: Statement | None = None) -> Reduction:
+        """Return the block problem: the whole one, or that of a round of generation."""
         with stage("reduction"):
-            statement = self.statement(held)
+            statement = statement or smaller_statement(self.form, self.representations)
             problem = statement.build()
         step = f"blocks {describe(problem.data.blocks)}, Schur order {statement.schur_order:,}"
         return Reduction(self.problem, problem, statement.lift, (step,), self.facts)
-
-
-def smaller_statement(
-    form: LinearForm, representations: Sequence[Representation], held: np.ndarray | None = None
-) -> InequalityForm | StandardForm:
-    """Return the form with the smaller Schur matrix."""
-    inequality = InequalityForm(form, representations, held)
-    if held is not None or any(matrix.variable is None for matrix in form.matrices):
-        return inequality
-    standard = StandardForm(form, representations)
-    return standard if standard.schur_order < inequality.schur_order else inequality
 
 
 def algebra_facts(algebra: Algebra) -> dict[str, Any]:

@@ -9,7 +9,8 @@ from symalg.algebra.semidefinite import SemidefiniteElements
 from symalg.problems.invariant import InvariantProblem
 from symalg.problems.spectrum import negativity
 from symalg.reduction.base import Reduction
-from symalg.reduction.invariant import algebra_facts, smaller_statement
+from symalg.reduction.forms import smaller_statement
+from symalg.reduction.invariant import algebra_facts
 from symalg.reduction.representation import Representation
 from symalg.runtime.progress import stage
 

@@ -11,8 +11,8 @@ from tests.published import CROSSING
 def on_demand(solve):
     """Return what ``solve`` gives when even a tiny problem is solved in rounds."""
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("symalg.reduction.invariant.LEAST_SCHUR_ORDER", 1)
-        patch.setattr("symalg.reduction.generation._LEAST_BATCH", 4)
+        patch.setattr("symalg.reduction.generation._LEAST_SCHUR_ORDER", 1)
+        patch.setattr("symalg.reduction.generation._BATCH", 6)
         patch.setattr("symalg.reduction.generation._LARGEST_SHARE", 0.8)
         return solve()
 
@@ -27,6 +27,15 @@ def test_few_variables_give_the_crossing_bound(method):
     assert (solution.status, generated(solution)) == ("optimal", True)
     assert solution.value == pytest.approx(CROSSING[8]["value"], rel=1e-6)
     assert np.count_nonzero(solution.X.coefficients) < 380 / 2
+
+
+def test_few_sign_constraints_give_theta_prime():
+    graph = nx.gnp_random_graph(24, 0.15, seed=2)
+    solution = on_demand(lambda: symalg.lovasz_theta(graph, prime=True)).solution
+    whole = symalg.lovasz_theta(graph, prime=True).solution
+    assert (solution.status, generated(solution), generated(whole)) == ("optimal", True, False)
+    assert solution.value == pytest.approx(whole.value, rel=1e-6)
+    assert solution.X.coefficients.min() > -1e-7
 
 
 @settings(max_examples=8)
