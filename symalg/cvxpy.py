@@ -63,7 +63,7 @@ class Solver(ConicSolver):
     """
 
     # Whole matrices, whose layout is the same in every version of CVXPY; triangles' is not.
-    SUPPORTED_CONSTRAINTS = [*ConicSolver.SUPPORTED_CONSTRAINTS, SOC, PSD]  # noqa: RUF012
+    SUPPORTED_CONSTRAINTS = [*ConicSolver.SUPPORTED_CONSTRAINTS, SOC, PSD]  # type: ignore[list-item]  # noqa: RUF012
 
     def __init__(self, **options: Any) -> None:
         super().__init__()
@@ -97,6 +97,8 @@ class Solver(ConicSolver):
         )
         with _logging_to_cvxpy() if verbose else nullcontext():
             solution = _solve(statement.problem, options, len(data[settings.B]) <= _SMALL_MODEL)
+        if solution.point is None:  # Time ran out before the first iterate.
+            return solution, np.zeros(len(data[settings.C])), np.zeros(len(data[settings.B]))
         return solution, *statement.recover(solution.point)
 
     def apply(self, problem: Any) -> tuple[dict[str, Any], dict[str, Any]]:
@@ -121,6 +123,7 @@ class Solver(ConicSolver):
                 duals[constraint.id] = np.reshape(duals[constraint.id], constraint.shape, order="F")
         if status in settings.SOLUTION_PRESENT:
             value = found.dual if found.problem.stated_as_dual else found.primal
+            value = np.nan if value is None else value
             primals = {inverse_data[self.VAR_ID]: x}
             return results.Solution(status, value, primals, duals, statistics)
         failure = results.failure_solution(status, statistics)
@@ -153,9 +156,9 @@ def _solve(problem: Problem, options: dict[str, Any], small: bool) -> Solution:
 
 
 def _status(solution: Solution) -> str:
-    ray = solution.point.ray
-    if solution.status == Status.LIMIT and solution.value is not None:
+    if solution.point is None or (solution.status == Status.LIMIT and solution.value is not None):
         return settings.USER_LIMIT
+    ray = solution.point.ray
     if solution.status in (Status.LIMIT, Status.INACCURATE):
         if solution.errors.worst > _NEARLY:
             return settings.SOLVER_ERROR

@@ -13,6 +13,7 @@ from typing import Any
 
 from symalg.applications.base import Application, Bound
 from symalg.errors import InputError
+from symalg.formats.generators import read_generators
 from symalg.formats.output import check_writable
 from symalg.formats.problems import write_problem
 from symalg.formats.workdir import Workdir
@@ -26,12 +27,14 @@ from symalg.reduction.generation import generations
 from symalg.reduction.hermitian import real_form
 from symalg.reduction.invariant import BlockReducer
 from symalg.reduction.presolve import presolve as presolved
+from symalg.reduction.symmetry import Search, find_symmetry, use_symmetry
 from symalg.reduction.undecomposed import in_coordinates
 from symalg.runtime.checkpoints import using_store
 from symalg.runtime.executors import using_executor
 from symalg.runtime.progress import OutOfTime, Progress, Run, interruptible, run, stage
 from symalg.runtime.threads import limit_threads
 from symalg.solver.algebra_cone import AlgebraCone
+from symalg.solver.cost import estimated_seconds
 from symalg.solver.settings import METHODS, Settings
 from symalg.solving import solve_on_demand, solve_reduced
 
@@ -46,6 +49,7 @@ class Options:
 
     method: str = "auto"
     reduce: str = "auto"
+    group: Any = None
     presolve: bool = True
     chordal: bool = True
     tolerance: float = 1e-7
@@ -81,6 +85,7 @@ def solve(
     *,
     method: str = "auto",
     reduce: str = "auto",
+    group: Any = None,
     presolve: bool = True,
     chordal: bool = True,
     tolerance: float = 1e-7,
@@ -101,7 +106,12 @@ def solve(
         chooses and may fall back to another.
     reduce
         ``"blocks"`` for the Wedderburn blocks, ``"regular"`` for the undecomposed algebra,
-        ``"none"`` for no symmetry and no chordal conversion, or ``"auto"``.
+        ``"none"`` for no symmetry and no chordal conversion, or ``"auto"``, which uses the symmetry
+        of a `Problem` where that is estimated to pay.
+    group
+        Symmetry of a `Problem` to use in place of a search: a group, permutations of the rows of
+        the matrix blocks, orthogonal matrices on those rows, or the path of a group file or a
+        ``.npz`` file. It is checked, and refused with `NotInvariantError`.
     presolve, chordal
         Switch those steps off.
     tolerance
@@ -133,6 +143,7 @@ def solve(
     options = Options(
         method=method,
         reduce=reduce,
+        group=group,
         presolve=presolve,
         chordal=chordal,
         tolerance=tolerance,
@@ -152,18 +163,30 @@ def reduce(
     problem: Problem | InvariantProblem,
     *,
     reduce: str = "auto",
+    group: Any = None,
     presolve: bool = True,
     chordal: bool = True,
     seed: int = 0,
     threads: int | None = None,
     progress: Progress | None = None,
 ) -> Reduction:
-    """Return the smaller problem that `solve` would work on, with the way back.
+    """Return a smaller problem with the same optimum, and the way back.
 
-    The options are those of `solve`.
+    The options are those of `solve`. Unlike it, this uses symmetry however little time that saves.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> diagonal = [(np.diag(unit), 1) for unit in np.eye(3)]
+    >>> reduction = reduce(Problem(minimize=np.ones((3, 3)) + np.eye(3), equalities=diagonal))
+    >>> reduction.problem
+    Problem(minimize, 1 constraint, blocks 2 nonnegative)
+    >>> print(reduction.lift(solve(reduction.problem)).y.round(6))
+    [1. 1. 1.]
     """
     options = Options(
         reduce=reduce,
+        group=group,
         presolve=presolve,
         chordal=chordal,
         seed=seed,
@@ -171,7 +194,7 @@ def reduce(
         progress=progress,
     )
     with running(options):
-        return _reduce(problem, options)
+        return _reduce(problem, options, requested=True)
 
 
 def answer(application: Application, **given: Any) -> Bound:
@@ -198,15 +221,34 @@ def running(options: Options) -> Iterator[Run]:
         yield clock
 
 
-def _reduce(problem: Problem | InvariantProblem, options: Options) -> Reduction:
+def _reduce(
+    problem: Problem | InvariantProblem, options: Options, requested: bool = False
+) -> Reduction:
     if isinstance(problem, InvariantProblem):
         return _simplified(_blocks(problem, options).reduction(), options)
     if not isinstance(problem, Problem):
         raise InputError(f"expected a Problem or an InvariantProblem, not {type(problem).__name__}")
-    return _simplified(Reduction.identity(problem).then(real_form), options)
+    return _simplified(_by_symmetry(problem, options, requested), options)
+
+
+def _by_symmetry(problem: Problem, options: Options, requested: bool) -> Reduction:
+    if options.reduce == "none":
+        return Reduction.identity(problem).then(real_form)
+    requested = requested or options.reduce != "auto"
+    regular = options.reduce == "regular"
+    search = Search(estimated_seconds, requested, regular, options.chordal, options.seed)
+    with stage("symmetry"):
+        if isinstance(options.group, str | os.PathLike):
+            return use_symmetry(problem, read_generators(options.group), search)
+        if options.group is not None:
+            return use_symmetry(problem, options.group, search)
+        real = Reduction.identity(problem).then(real_form)
+        return real.then(partial(find_symmetry, search=search))
 
 
 def _blocks(problem: InvariantProblem, options: Options) -> BlockReducer:
+    if options.group is not None:
+        raise InputError("an InvariantProblem has its symmetry in its algebras, and takes no group")
     route = "blocks" if options.reduce == "auto" else options.reduce
     return BlockReducer(problem, route, options.seed)
 
@@ -232,7 +274,9 @@ def _solve(problem: Problem | InvariantProblem, options: Options, clock: Run) ->
         if isinstance(problem, InvariantProblem):
             solution = _solve_invariant(problem, options, settings)
         else:
-            solution = _export_and_solve(_reduce(problem, options), options, settings)
+            with interruptible(deadline):
+                reduction = _reduce(problem, options)
+            solution = _export_and_solve(reduction, options, settings)
     except OutOfTime:
         unknown = Errors(math.inf, math.inf, math.inf)
         solution = Solution(Status.LIMIT, None, None, unknown, options.tolerance, problem, None)

@@ -28,6 +28,16 @@ file_options = _together(
     click.option("--format", metavar="NAME", help="The file's format, if the guess is wrong."),
     click.option("--index", type=int, metavar="K", help="Which graph of a file with several."),
 )
+problem_options = _together(
+    click.option(
+        "--format", metavar="NAME", help="sdpa, sdpa-dense or sedumi, if the guess is wrong."
+    ),
+    click.option(
+        "--group",
+        metavar="FILE",
+        help="Use this symmetry: a group file, or a .npz file of orthogonal matrices.",
+    ),
+)
 seed_option = click.option(
     "--seed",
     type=click.IntRange(min=0),

@@ -4,14 +4,14 @@ from typing import Any
 
 import click
 
-from symalg.cli.options import solving
+from symalg.cli.options import problem_options, solving
 from symalg.cli.output import Answer, approximate
 
 
 @click.command("solve")
 @click.argument("file")
 @click.option("-o", "--output", metavar="SOLUTION", help="Write the solution in CSDP's format.")
-@click.option("--format", metavar="NAME", help="sdpa, sdpa-dense or sedumi, if the guess is wrong.")
+@problem_options
 @solving
 def command(file: str, output: str | None, format: str | None, **options: Any) -> Answer:
     """Solve the semidefinite program in an SDPA or SeDuMi file.

@@ -27,14 +27,15 @@ _LEAST_GAIN = 2.0
 
 def chordal_conversion(problem: Problem) -> Reduction | None:
     """Convert the real blocks for which that is estimated to pay; None if there are none."""
-    data = problem.data
-    trees = {
-        k: tree
-        for k, block in enumerate(data.blocks)
-        if block.kind == Kind.SYMMETRIC and block.size >= _LEAST_ORDER and k not in data.factors
-        if (tree := _paying_tree(data, k)) is not None
-    }
+    trees = {k: tree for k, (tree, _) in _paying_trees(problem.data).items()}
     return convert(problem, trees) if trees else None
+
+
+def converted_share(problem: Problem) -> float:
+    """Estimate the share of the time to solve that conversion would leave."""
+    data, trees = problem.data, _paying_trees(problem.data)
+    cubes = [float(block.size) ** 3 * block.is_matrix for block in data.blocks]
+    return 1 - sum(cubes[k] * (1 - share) for k, (_, share) in trees.items()) / (sum(cubes) or 1)
 
 
 def convert(problem: Problem, trees: Mapping[int, CliqueTree]) -> Reduction:
@@ -46,9 +47,9 @@ def convert(problem: Problem, trees: Mapping[int, CliqueTree]) -> Reduction:
     data = problem.data
     blocks: list[Block] = []
     first = []
-    for k, block in enumerate(data.blocks):
+    for k, old in enumerate(data.blocks):
         first.append(len(blocks))
-        blocks += [Block(block.kind, n) for n in trees[k].sizes.tolist()] if k in trees else [block]
+        blocks += [Block(old.kind, n) for n in trees[k].sizes.tolist()] if k in trees else [old]
 
     matrix, at, values = data.triplets()
     block, row, column = np.array(first)[at.block], at.row.copy(), at.column.copy()
@@ -91,7 +92,17 @@ def convert(problem: Problem, trees: Mapping[int, CliqueTree]) -> Reduction:
     return Reduction(problem, Problem.from_data(converted), lift, steps)
 
 
-def _paying_tree(data: ProblemData, k: int) -> CliqueTree | None:
+def _paying_trees(data: ProblemData) -> dict[int, tuple[CliqueTree, float]]:
+    return {
+        k: found
+        for k, block in enumerate(data.blocks)
+        if block.kind == Kind.SYMMETRIC and block.size >= _LEAST_ORDER and k not in data.factors
+        if (found := _paying_tree(data, k)) is not None
+    }
+
+
+def _paying_tree(data: ProblemData, k: int) -> tuple[CliqueTree, float] | None:
+    """Return a block's cliques and the share of its cost that they leave, if that is small."""
     order, span = data.blocks[k].size, data.spans[k]
     at = data.entries[span]
     if 2 * len(at) > _MOST_DENSITY * order**2:
@@ -115,9 +126,10 @@ def _paying_tree(data: ProblemData, k: int) -> CliqueTree | None:
     # A constraint that meets several cliques still counts once when they have merged.
     tree = merged(tree, np.bincount(cliques, 1 / np.bincount(rows)[rows], len(tree)))
     rows, cliques = meetings(tree)
-    spanning = np.count_nonzero(np.bincount(rows) > 1)
+    spanning = int(np.count_nonzero(np.bincount(rows) > 1))
     load = np.bincount(cliques, minlength=len(tree))
-    return tree if converted_cost(tree, load, constraints, spanning) < budget else None
+    cost = converted_cost(tree, load, constraints, spanning)
+    return (tree, cost / whole_cost(order, constraints)) if cost < budget else None
 
 
 def _assigned(tree: CliqueTree, matrix: np.ndarray, at: Entries) -> np.ndarray:

@@ -1,0 +1,235 @@
+"""Symmetry in a plain `Problem`: found or given, it becomes a subspace with smaller blocks.
+
+Three routes look for it: the automorphisms of a coloured graph, the refinement of a partition of
+the entries, and the algebra that the data generates. All end in a `Subspace`.
+"""
+
+import logging
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+
+from symalg.errors import NotInvariantError, TooLargeError
+from symalg.problems.problem import Problem
+from symalg.reduction.base import Reduction
+from symalg.reduction.chordal import converted_share
+from symalg.reduction.hermitian import real_form
+from symalg.reduction.presolve.blocks import split_blocks
+from symalg.reduction.symmetry.budget import DENSE, ENTRY, Abandoned, Budget
+from symalg.reduction.symmetry.data_algebra import data_rotations, rotating_seconds
+from symalg.reduction.symmetry.flat import MATRIX, Flat
+from symalg.reduction.symmetry.refinement import Sketch, sketch, stabilize
+from symalg.reduction.symmetry.rotation import Rotation
+from symalg.reduction.symmetry.statement import restrict
+from symalg.reduction.symmetry.subspace import Subspace, facts_of
+from symalg.reduction.symmetry.triangles import Triangles
+
+log = logging.getLogger(__name__)
+
+# A budget is a few seconds that nobody misses, and a share of the time to solve as things stand.
+# The first is for a glance, which mostly finds nothing; the second for following up a sign.
+_GLANCE, _PURSUIT, _ON_REQUEST = (0.05, 0.06), (0.15, 0.5), (60.0, 1.0)
+# Unless a reduction is requested, it must leave at most this share of the variables.
+_WORTHWHILE = 0.75
+# What refinement usually takes, in rounds; the decomposition after it counts as three.
+_ROUNDS = 8
+# Loading the graph search and the kernels for groups; searching; listing the orbitals.
+_GROUP_SECONDS, _PER_EDGE, _PER_PAIR = 1.5, 1e-5, 2e-7
+
+
+@dataclass(frozen=True)
+class Search:
+    """How to look for symmetry.
+
+    Attributes
+    ----------
+    estimate
+        Returns the seconds to solve a problem.
+    requested
+        Whether to reduce even if that will not pay.
+    regular
+        Whether to leave the algebra undecomposed.
+    chordal
+        Whether chordal conversion will follow, and so competes.
+    """
+
+    estimate: Callable[[Problem], float]
+    requested: bool = False
+    regular: bool = False
+    chordal: bool = True
+    seed: int = 0
+
+
+def find_symmetry(problem: Problem, search: Search) -> Reduction | None:
+    """Reduce a problem with real blocks by the symmetry that is found; None if there is none."""
+    prepared = Reduction.identity(problem).then(partial(_expanded, search=search))
+    if prepared.problem.data.factors or not any(block.size for block in problem.data.blocks):
+        return None
+    prepared = prepared.then(split_blocks)
+    outer = _Routes(prepared.problem, search)
+    first = outer.attempt(outer.by_cells)
+    inner = outer if first is None else _Routes(first.problem, search)
+    second = None if search.regular else inner.attempt(inner.by_data)
+    if first is None and second is None:
+        return None
+    if first and second:
+        first.facts.update(facts_of(inner.subspace.within(outer.subspace.components)))
+    return prepared.then(lambda _: first).then(lambda _: second)
+
+
+def use_symmetry(problem: Problem, group: Any, search: Search) -> Reduction:
+    """Reduce a problem by a user's permutations or orthogonal matrices.
+
+    Raises
+    ------
+    NotInvariantError
+        If one of them does not keep the problem.
+    """
+    from symalg.reduction.symmetry.generators import real_generators
+    from symalg.reduction.symmetry.invariance import commutant, orbital_cells
+
+    given = real_generators(group, problem.data.blocks, search.seed)
+    search = replace(search, requested=True)
+    real = Reduction.identity(problem).then(real_form)
+    routes = _Routes(Problem.from_data(real.problem.data.expanded()), search)
+    flat, random = routes.flat, routes.random
+    flat.budget.seconds = np.inf
+    try:
+        if isinstance(given, list):
+            inner = routes.stated("the given matrices", *commutant(flat, given, random))
+        else:
+            inner = routes.stated("the given group", *orbital_cells(flat, *given, random))
+            inner.facts["group_order"] = given[0].order
+    except Abandoned as reason:
+        log.warning("the group is not used: %s", reason)
+        return real
+    return real.then(lambda _: inner)
+
+
+class _Routes:
+    """The search on one problem."""
+
+    #: The latest that was found.
+    subspace: Subspace
+
+    def __init__(self, problem: Problem, search: Search) -> None:
+        self.problem, self.search = problem, search
+        self.random = np.random.default_rng(search.seed)
+        self.seconds = search.estimate(problem)
+        self.share = np.nextafter(1, 0) if search.requested else _WORTHWHILE
+        self.flat = Flat(problem.data, Budget(0))
+        self.whole = Triangles(self.flat.blocks)
+
+    def attempt(self, route: Callable[[], Reduction]) -> Reduction | None:
+        """Follow a route, and return its reduction if that is wanted."""
+        self._allow(_GLANCE, self.seconds)
+        try:
+            reduction = route()
+        except (Abandoned, TooLargeError) as reason:
+            log.debug("no symmetry %s: %s", route.__name__.replace("_", " "), reason)
+            return None
+        slower = self.search.estimate(reduction.problem) > _GLANCE[0] + self._seconds_otherwise
+        return None if slower and not self.search.requested else reduction
+
+    def by_cells(self) -> Reduction:
+        """Take the cheaper of the orbitals and refinement, and refine if more may be gained."""
+        flat, most = self.flat, self.share * len(self.whole)
+        start = sketch(flat, most, self.random)
+        self._allow(_PURSUIT, self._seconds_otherwise)
+        refining = _ROUNDS * Triangles(start.parts).square_seconds
+        searching = _GROUP_SECONDS + _PER_EDGE * flat.constraints.nnz + _PER_PAIR * len(self.whole)
+        source, found = "permutations", None
+        facts: dict[str, int] = {}
+        # A report names the group, even where refinement would have done without it.
+        if self.search.requested or searching < refining:
+            found, facts = self._by_group(searching)
+        count = len(self.whole) if found is None else _count(found[1])
+        if found is None or self.search.requested or 10 * DENSE * float(count) ** 3 > refining:
+            refined = self._by_refinement(start, refining, min(most, count - 1))
+            if refined is not None:
+                source, found = "refinement", refined
+        if found is None or _count(found[1]) > most:
+            raise Abandoned("too few entries are alike")
+        reduction = self.stated(source, *found)
+        reduction.facts.update(facts)
+        return reduction
+
+    def by_data(self) -> Reduction:
+        """Split the blocks by the algebras that their data generates."""
+        rotations = data_rotations(self.flat, self.whole, self.share, self.random)
+        if not rotations:
+            raise Abandoned("no block splits")
+        self.whole.require_memory()
+        self._allow(_PURSUIT, self._seconds_otherwise)
+        seconds = rotating_seconds(self.flat, self.whole, rotations)
+        self.flat.budget.spend(seconds + 100 * ENTRY * len(self.whole))
+        return self.stated("the data's algebra", self.whole, np.arange(len(self.whole)), rotations)
+
+    def stated(
+        self,
+        source: str,
+        layout: Triangles,
+        cells: np.ndarray,
+        rotations: dict[int, Rotation] | None = None,
+    ) -> Reduction:
+        regular, random = self.search.regular, self.random
+        self.subspace = Subspace(self.flat, layout, cells, rotations or {}, regular, random)
+        return restrict(self.problem, self.subspace, source, random)
+
+    def _by_group(
+        self, seconds: float
+    ) -> tuple[tuple[Triangles, np.ndarray] | None, dict[str, int]]:
+        flat = self.flat
+        (rows,) = np.nonzero(flat.kind == MATRIX)
+        if not len(rows) or 2 * seconds > flat.budget.seconds:
+            return None, {}
+        from symalg.reduction.symmetry.automorphisms import automorphisms
+        from symalg.reduction.symmetry.invariance import orbital_cells
+
+        flat.budget.spend(seconds)
+        try:
+            group = automorphisms(flat, self.search.seed)
+            if not len(group.generators):
+                return None, {"group_order": 1}
+            return orbital_cells(flat, group, rows, self.random), {"group_order": group.order}
+        except (NotInvariantError, TooLargeError) as reason:
+            log.debug("the permutations are not used: %s", reason)
+            return None, {}
+
+    def _by_refinement(
+        self, start: Sketch, seconds: float, most: float
+    ) -> tuple[Triangles, np.ndarray] | None:
+        try:
+            self.flat.budget.require(seconds)
+            layout, cells = stabilize(self.flat, start, most, self.random)
+        except (Abandoned, TooLargeError) as reason:
+            log.debug("refinement gains nothing: %s", reason)
+            return None
+        return (layout, cells) if cells.max() + 1 <= most else None
+
+    def _allow(self, terms: tuple[float, float], seconds: float) -> None:
+        least, share = _ON_REQUEST if self.search.requested else terms
+        self.flat.budget.seconds = least + share * seconds
+
+    @cached_property
+    def _seconds_otherwise(self) -> float:
+        """The time to solve without symmetry. It takes an ordering of each large sparse block."""
+        competes = self.search.chordal and self.seconds > 1
+        return self.seconds * (converted_share(self.problem) if competes else 1)
+
+
+def _count(cells: np.ndarray) -> int:
+    return int(np.count_nonzero(np.bincount(cells)))
+
+
+def _expanded(problem: Problem, search: Search) -> Reduction | None:
+    """Multiply low-rank data out, if that costs no more than a glance."""
+    factors = problem.data.factors.values()
+    seconds = 100 * ENTRY * sum(f.vectors.size * len(f.vectors) for f in factors)
+    least, share = (5.0, 0.0) if search.requested else _GLANCE
+    if not factors or seconds > least + share * search.estimate(problem):
+        return None
+    return Reduction(problem, Problem.from_data(problem.data.expanded()), lambda point: point)

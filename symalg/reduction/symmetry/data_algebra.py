@@ -1,0 +1,67 @@
+"""The *-algebra that the data of each block generates, for symmetry that is no permutation."""
+
+import logging
+
+import numpy as np
+
+from symalg.reduction.symmetry.budget import DENSE, Abandoned
+from symalg.reduction.symmetry.flat import Flat
+from symalg.reduction.symmetry.rotation import Rotation, generated
+from symalg.reduction.symmetry.triangles import Triangles
+
+log = logging.getLogger(__name__)
+
+
+def data_rotations(
+    flat: Flat, layout: Triangles, share: float, random: np.random.Generator
+) -> dict[int, Rotation]:
+    """Return the parts that shrink to at most ``share`` of their entries, the largest first."""
+    pinned = np.bincount(layout.part, _pinned_rows(flat), len(layout.sizes))
+    (parts,) = np.nonzero((layout.sizes > 1) & (pinned**2 <= share * layout.sizes**2))
+    rotations = {}
+    for part in parts[::-1].tolist():
+        try:
+            rotation = _generated_by_data(flat, layout, part, random)
+        except Abandoned as reason:
+            log.debug("no algebra of the data: %s", reason)
+            break
+        orders = np.array([b.real_order for b in rotation.for_symmetric_matrices().components])
+        if orders @ orders <= share * layout.sizes[part] ** 2:
+            rotations[part] = rotation
+    return rotations
+
+
+def rotating_seconds(flat: Flat, layout: Triangles, rotations: dict[int, Rotation]) -> float:
+    """Estimate the time to rotate all the constraints."""
+    sizes = layout.sizes[list(rotations)].astype(float)
+    return float(len(flat.rhs) * DENSE * np.sum(2 * sizes**3 + 200 * sizes**2))
+
+
+def _generated_by_data(
+    flat: Flat, layout: Triangles, part: int, random: np.random.Generator
+) -> Rotation:
+    (held,) = np.nonzero(layout.part[flat.row] == part)
+    rows, cost = flat.constraints[:, held], flat.cost[held] / (np.linalg.norm(flat.cost) or 1.0)
+    members = layout.members(part)
+    row, column = (np.searchsorted(members, ends[held]) for ends in (flat.row, flat.column))
+
+    def draw() -> np.ndarray:
+        vector = random.normal(size=len(flat.rhs)) @ rows + random.normal() * cost
+        matrix = np.zeros((len(members),) * 2)
+        matrix[row, column] = matrix[column, row] = vector / flat.root[held]
+        return matrix
+
+    return generated(draw, np.zeros(len(members), dtype=np.int64), flat.budget)
+
+
+def _pinned_rows(flat: Flat) -> np.ndarray:
+    """Mark rows i for which e_i e_iᵀ is in the algebra, so that they stay in one large block.
+
+    That holds if a constraint has no other entry than (i, i), or two have only (i, j) and (i, k).
+    """
+    rows = flat.constraints
+    owners = np.repeat(np.arange(len(flat.rhs)), np.diff(rows.indptr))
+    in_matrix = flat.kind[flat.row[rows.indices]] >= 0
+    widths = np.bincount(owners[in_matrix], minlength=len(flat.rhs))
+    single = np.flatnonzero(np.bincount(rows.indices[in_matrix & (widths[owners] == 1)]))
+    return np.bincount(np.r_[flat.row[single], flat.column[single]], minlength=flat.order) >= 2

@@ -1,0 +1,184 @@
+"""A subspace that keeps an optimum, with orthonormal coordinates and its blocks."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+
+from symalg.reduction.presolve.layout import FREE
+from symalg.reduction.representation import Representation, without_dust
+from symalg.reduction.symmetry.budget import STEP
+from symalg.reduction.symmetry.cell_blocks import CellBlock, regular_block, wedderburn_blocks
+from symalg.reduction.symmetry.flat import MATRIX, Flat
+from symalg.reduction.symmetry.rotation import Rotation
+from symalg.reduction.symmetry.triangles import Triangles
+from symalg.runtime.memory import require_memory
+from symalg.wedderburn.components import Component, Field, usual_order
+
+_ENTRIES_AT_ONCE = 1 << 21
+
+
+class Subspace:
+    """The matrices of a ``layout`` that are constant on ``cells``, or in a rotated algebra.
+
+    The parts that have ``rotations`` ignore their cells. The coordinates are the other cells,
+    each scaled to norm 1, and then the packed blocks of the rotations.
+
+    Attributes
+    ----------
+    representation
+        The blocks of the parts larger than 1; a ``regular`` one is not decomposed.
+    components
+        Those of the algebra, in the order of the blocks; then those of parts of size 1.
+    signed, free
+        The coordinates that are nonnegative scalars, and those that are free.
+    """
+
+    def __init__(
+        self,
+        flat: Flat,
+        layout: Triangles,
+        cells: np.ndarray,
+        rotations: Mapping[int, Rotation],
+        regular: bool,
+        random: np.random.Generator,
+    ) -> None:
+        self.flat, self.layout, self.regular = flat, layout, regular
+        self._rotations = {part: r.for_symmetric_matrices() for part, r in rotations.items()}
+        weights = np.full(len(layout), 2.0)
+        weights[layout.diagonal] = 1
+        for part in rotations:
+            weights[layout.span(part)] = 0
+        squares = np.bincount(cells, weights)
+        self._cells = np.where(weights > 0, (np.cumsum(squares > 0) - 1)[cells], -1)
+        self._norms = np.sqrt(squares[squares > 0])
+        self._places = layout.index(flat.row, flat.column)
+        rotated = [block for r in self._rotations.values() for block in r.components]
+        orders = tuple(block.real_order for block in rotated)
+        self._rotated = Representation(orders, np.ones(len(orders)), None)
+        self.dimension = len(self._norms) + sum(n * (n + 1) // 2 for n in orders)
+
+        colours, alone = self._cells[layout.diagonal], layout.sizes[layout.part] == 1
+        self.signed = np.unique(colours[alone & (flat.kind != FREE)])
+        self.free = np.unique(colours[flat.kind == FREE])
+        blocks = self._cell_blocks(random)
+        orders = (*(block.order for block in blocks), *orders)
+        kept = sp.eye_array(self.dimension, format="csr")[len(self._norms) :]
+        transform = sp.vstack([*(block.transform for block in blocks), kept], format="csr")
+        self.representation = Representation(orders, np.ones(len(orders)), transform)
+        # Scalars count as blocks only if there are no others.
+        counted = alone & ((flat.kind == MATRIX) | (MATRIX not in flat.kind))
+        copies = np.unique(colours[counted], return_counts=True)[1].tolist()
+        self.components = [block.component for block in blocks if block.component] + rotated
+        self.components += [Component(1, count, Field.REAL) for count in copies]
+
+    def _cell_blocks(self, random: np.random.Generator) -> list[CellBlock]:
+        """Parts that share a cell share all, and are semidefinite together; one stands for them."""
+        layout, blocks = self.layout, []
+        least = np.full(len(layout.sizes), len(self._norms))
+        np.minimum.at(least, layout.part, self._cells[layout.diagonal])
+        (parts,) = np.nonzero((layout.sizes > 1) & (least >= 0))
+        _, first, counts = np.unique(least[parts], return_index=True, return_counts=True)
+        self.flat.budget.spend(10 * STEP * len(first))
+        for part, copies in zip(parts[first], counts.tolist(), strict=True):
+            used, local = np.unique(self._cells[layout.span(part)], return_inverse=True)
+            cells = local[layout.unpacking(layout.sizes[part])]
+            for order, own, block in (
+                [regular_block(cells)]
+                if self.regular
+                else wedderburn_blocks(cells, self.flat.budget, random)
+            ):
+                shape = own.shape[0], self.dimension
+                transform = sp.csr_array((own.data, used[own.indices], own.indptr), shape)
+                block = block and replace(block, multiplicity=copies * block.multiplicity)
+                blocks.append(CellBlock(order, transform, block))
+        return blocks
+
+    @property
+    def facts(self) -> dict[str, Any]:
+        """The sizes of the algebra of the matrix blocks, under the command line's JSON keys."""
+        if self.regular and not self._rotations:
+            order = int(np.count_nonzero(self.flat.kind == MATRIX))
+            cells = len(np.unique(self._cells[self.flat.kind[self.layout.ends[0]] == MATRIX]))
+            return {"order": order, "symmetric_dimension": cells}
+        return facts_of(self.components)
+
+    def within(self, outer: Sequence[Component]) -> list[Component]:
+        """Split the ``outer`` components, whose blocks are this problem's, by the rotations."""
+        blocks = [[block] for block in sorted(outer, key=lambda block: block.real_order == 1)]
+        for part, rotation in self._rotations.items():
+            k = np.searchsorted(self.flat.start, self.layout.members(part)[0])
+            copies = blocks[k][0].multiplicity
+            blocks[k] = [
+                replace(b, multiplicity=copies * b.multiplicity) for b in rotation.components
+            ]
+        return [block for pieces in blocks for block in pieces]
+
+    def coordinates(self, rows: sp.csr_array) -> sp.csr_array:
+        """Project rows that are in the orthonormal coordinates of the `Flat`."""
+        cells = np.where(self._places >= 0, self._cells[self._places], -1)
+        (held,) = np.nonzero(cells >= 0)
+        values = self.flat.root[held] / self._norms[cells[held]]
+        incidence = sp.csr_array((values, (held, cells[held])), (len(cells), len(self._norms)))
+        turned = [self._turned(rows, part) for part in self._rotations]
+        return sp.hstack([rows @ incidence, *turned], format="csr")
+
+    def _turned(self, rows: sp.csr_array, part: int) -> sp.csr_array:
+        span, size = self.layout.span(part), self.layout.sizes[part]
+        rotation = self._rotations[part]
+        (held,) = np.nonzero((span.start <= self._places) & (self._places < span.stop))
+        moves = 1 / self.flat.root[held], (held, self._places[held] - span.start)
+        packed = rows @ sp.csr_array(moves, (rows.shape[1], span.stop - span.start))
+        count = rows.shape[0] * sum(block.real_order**2 for block in rotation.components)
+        require_memory(30 * count, f"{rows.shape[0]:,} dense constraints in a rotated basis")
+        step, chunks = max(1, _ENTRIES_AT_ONCE // size**2), []
+        for first in range(0, max(rows.shape[0], 1), step):
+            stack = packed[first : first + step].toarray().take(self.layout.unpacking(size), axis=1)
+            chunks.append(without_dust(np.hstack([*map(_packed, rotation.images(stack))])))
+        return sp.vstack(chunks, format="csr")
+
+    def _entries(self, coordinates: np.ndarray) -> np.ndarray:
+        """Return a member's packed entries, and a last zero for those outside the layout."""
+        plain, turned = np.split(coordinates, [len(self._norms)])
+        packed = np.append(plain / self._norms, 0.0)[np.append(self._cells, -1)]
+        images = iter(self._rotated.unpack(turned))
+        for part, rotation in self._rotations.items():
+            member = rotation.member([next(images) for _ in rotation.pieces])
+            packed[self.layout.span(part)] = member[np.triu_indices(len(member))]
+        return packed
+
+    def vector(self, coordinates: np.ndarray) -> np.ndarray:
+        """Return a member in the orthonormal coordinates of the `Flat`."""
+        return self._entries(coordinates)[self._places] * self.flat.root
+
+    def variable(self, coordinates: np.ndarray) -> list[np.ndarray]:
+        """Return a member as the blocks of the problem's X."""
+        packed = self._entries(coordinates)
+        packed[self.layout.diagonal] *= self.flat.unit
+        return [packed[index] for index in self._block_indices]
+
+    @cached_property
+    def _block_indices(self) -> list[np.ndarray]:
+        indices = []
+        for block, first in zip(self.flat.data.blocks, self.flat.start, strict=False):
+            rows = first + np.arange(block.size)
+            indices.append(self.layout.index(rows[:, None] if block.is_matrix else rows, rows))
+        return indices
+
+
+def facts_of(blocks: list[Component]) -> dict[str, Any]:
+    """Return the sizes of the algebra with these components."""
+    return {
+        "order": sum(b.real_order * b.multiplicity for b in blocks),
+        "dimension": sum(b.dimension for b in blocks),
+        "symmetric_dimension": sum(b.size + b.real_order * (b.size - 1) // 2 for b in blocks),
+        "blocks": tuple(blocks[k] for k in usual_order(blocks)),
+    }
+
+
+def _packed(stack: np.ndarray) -> np.ndarray:
+    row, column = np.triu_indices(stack.shape[-1])
+    return stack[:, row, column] * np.where(row == column, 1, np.sqrt(2))
