@@ -18,6 +18,7 @@ _EXPORTS = {
     "algebra.hamming": ["hamming_algebra", "terwilliger_algebra"],
     "algebra.tensor": ["tensor_product"],
     "api.certify": ["certify"],
+    "api.codes": ["code_bound"],
     "api.crossing": ["crossing_bound"],
     "api.cuts": ["maxcut_bound", "partition_bound"],
     "api.graphs": ["graph"],

@@ -204,8 +204,19 @@ def answer(application: Application, **given: Any) -> Bound:
         with stage("statement"):
             problem = application.state(symmetry=options.reduce != "none")
         problem.origin = application
-        bound = application.read(_solve(problem, options, clock))
+        solution = _known(application, problem, options) or _solve(problem, options, clock)
+        bound = application.read(solution)
         return replace(bound, solution=replace(bound.solution, seconds=clock.seconds))
+
+
+def _known(
+    application: Application, problem: Problem | InvariantProblem, options: Options
+) -> Solution | None:
+    """Return the application's exact optimum, unless the options ask for a way to solve."""
+    if options.method != "auto" or options.reduce not in ("auto", "blocks"):
+        return None
+    solution = application.known_solution(problem, options.tolerance)
+    return solution and replace(solution, facts=_exported(_reduce(problem, options), options).facts)
 
 
 @contextmanager
@@ -276,7 +287,7 @@ def _solve(problem: Problem | InvariantProblem, options: Options, clock: Run) ->
         else:
             with interruptible(deadline):
                 reduction = _reduce(problem, options)
-            solution = _export_and_solve(reduction, options, settings)
+            solution = solve_reduced(_exported(reduction, options), settings)
     except OutOfTime:
         unknown = Errors(math.inf, math.inf, math.inf)
         solution = Solution(Status.LIMIT, None, None, unknown, options.tolerance, problem, None)
@@ -300,12 +311,12 @@ def _solve_invariant(problem: InvariantProblem, options: Options, settings: Sett
         return solve_on_demand(
             generations(problem.form, reducer.representations), reduction, settings
         )
-    return _export_and_solve(reduction(None), options, settings)
+    return solve_reduced(_exported(reduction(None), options), settings)
 
 
-def _export_and_solve(reduction: Reduction, options: Options, settings: Settings) -> Solution:
+def _exported(reduction: Reduction, options: Options) -> Reduction:
     if options.export is not None:
         with stage("export"):
             sign = write_problem(reduction.problem, options.export)
         reduction = replace(reduction, facts=reduction.facts | {"export_sign": sign})
-    return solve_reduced(reduction, settings)
+    return reduction

@@ -52,6 +52,10 @@ class Application(ABC):
     def state(self, symmetry: bool) -> Problem | InvariantProblem:
         """Return the program, with exact data; over the trivial group if ``symmetry`` is False."""
 
+    def known_solution(self, problem: Any, tolerance: float) -> Solution | None:
+        """Return the optimum of ``problem`` if it is known exactly, so that no solver need run."""
+        return None
+
     def read(self, solution: Solution) -> Bound:
         """Return the solution in the user's terms."""
         return Bound(solution)

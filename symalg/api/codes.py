@@ -1,0 +1,69 @@
+"""The bounds on the size of a code as one call."""
+
+import time
+from typing import Any, cast
+
+from symalg.applications.codes import (
+    BOUNDS,
+    CodeBound,
+    CodeProgram,
+    Codes,
+    Delsarte,
+    LinearOptimum,
+    ThreePoint,
+    Triples,
+)
+from symalg.errors import InputError
+from symalg.pipeline import Options, answer
+from symalg.runtime.progress import OutOfTime, interruptible, run, stage
+from symalg.solver.simplex import maximize
+
+
+def code_bound(
+    length: int, distance: int, *, alphabet: int = 2, bound: str = "schrijver", **options: Any
+) -> CodeBound:
+    """Return an upper bound on A_q(n, d), the largest size of a code with these parameters.
+
+    Parameters
+    ----------
+    length, distance, alphabet
+        The words have n = ``length`` letters out of q = ``alphabet``, and any two differ in at
+        least d = ``distance`` places.
+    bound
+        ``"delsarte"`` for the linear program, which is solved exactly unless ``method`` or
+        ``reduce`` asks for another way. ``"schrijver"`` for the semidefinite program on triples of
+        words, which for q ≥ 3 is that of Gijswijt, Schrijver and Tanaka. ``"laurent"`` for
+        Laurent's strengthening of it.
+    options
+        Those of `solve`.
+
+    Examples
+    --------
+    >>> bound = code_bound(19, 6)
+    >>> bound.integer_bound, bound.delsarte
+    (1280, Fraction(34816, 27))
+    """
+    if bound not in BOUNDS:
+        raise InputError(f"the bound must be one of {', '.join(BOUNDS)}, not {bound!r}")
+    codes, checked = Codes(length, distance, alphabet), Options(**options)
+    with run(checked.progress):
+        # First, so that a size beyond memory is refused at once.
+        triples = None if bound == "delsarte" else Triples(codes)
+        linear = _linear_optimum(codes, checked.time_limit)
+        size = codes.words if linear is None else int(linear.value)
+        program: CodeProgram = (
+            Delsarte(codes, size, linear)
+            if triples is None
+            else ThreePoint(triples, size, linear, laurent=bound == "laurent")
+        )
+        return cast(CodeBound, answer(program, **options))
+
+
+def _linear_optimum(codes: Codes, seconds: float | None) -> LinearOptimum | None:
+    deadline = None if seconds is None else time.monotonic() + seconds
+    try:
+        with stage("simplex"), interruptible(deadline):
+            vertex = maximize(*codes.linear_program())
+    except OutOfTime:
+        return None
+    return LinearOptimum(1 + vertex.value, vertex.x, vertex.y, vertex.pivots)

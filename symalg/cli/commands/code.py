@@ -1,0 +1,54 @@
+"""``symalg code``."""
+
+from typing import Any
+
+import click
+
+from symalg.cli.options import solving
+from symalg.cli.output import Answer, outward
+
+
+@click.command("code")
+@click.argument("length", metavar="N", type=int)
+@click.argument("distance", metavar="D", type=int)
+@click.option(
+    "--alphabet", type=int, default=2, show_default=True, metavar="Q", help="The number of letters."
+)
+@click.option(
+    "--bound",
+    "name",
+    type=click.Choice(["delsarte", "schrijver", "laurent"]),
+    default="schrijver",
+    show_default=True,
+    help="The exact linear program, the semidefinite one, or its strengthening.",
+)
+@solving
+def command(length: int, distance: int, alphabet: int, name: str, **options: Any) -> Answer:
+    """Bound the number of words of length N that differ pairwise in D or more places.
+
+    For Q ≥ 3, schrijver is the bound of Gijswijt, Schrijver and Tanaka.
+
+    \b
+    Example:
+      symalg code 19 6
+    """
+    from symalg.api.codes import code_bound
+
+    bound = code_bound(length, distance, alphabet=alphabet, bound=name, **options)
+    lines = []
+    if bound.integer_bound is not None:
+        several = name == "schrijver" and alphabet > 2
+        author = "Gijswijt, Schrijver and Tanaka" if several else name.title()
+        exact = bound.solution.method == "simplex"
+        value = f"exactly {bound.delsarte}" if exact else f"at most {outward(bound.solution)}"
+        lines = [
+            f"{bound.problem.origin.codes} ≤ {bound.integer_bound}",
+            f"the bound of {author} is {value}",
+        ]
+    return Answer.of(
+        bound.solution,
+        lines,
+        integer_bound=bound.integer_bound,
+        delsarte=bound.delsarte and f"{bound.delsarte.numerator}/{bound.delsarte.denominator}",
+        distribution=bound.distribution,
+    )
