@@ -15,6 +15,8 @@ from hypothesis import strategies as st
 import symalg
 from symalg import InvariantProblem, MatrixVariable, Problem, Variable
 from symalg.certificates.checker.products import gram
+from symalg.formats.group_file import read_group
+from tests.certificates.examples import pentagon
 from tests.outside import shared
 from tests.program import program
 
@@ -29,11 +31,6 @@ def proven(problem, optimum, **options):
     assert isinstance(bound, Fraction)
     assert -1e-15 <= problem.sign * (bound - optimum) / (abs(optimum) or 1) <= 1e-6
     return certificate
-
-
-def pentagon(algebra):
-    edges = algebra.element(lambda i, j: (i - j) % 5 in (1, 4))
-    return algebra.identity, algebra.all_ones, edges
 
 
 @pytest.mark.parametrize("route", ["blocks", "regular", "none"])
@@ -98,8 +95,6 @@ def test_a_face(stated):
 
 
 def test_a_quaternion_block():
-    from symalg.formats.group_file import read_group
-
     algebra = symalg.centralizer(read_group(shared("cases/q8.gens"), 8))
     cost = algebra.element(np.arange(8) ** 2)
     cost = cost + cost.T

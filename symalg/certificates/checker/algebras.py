@@ -56,4 +56,6 @@ def read_algebra(record: Record) -> Algebra:
         left, right = map(read_algebra, record.children("factors", 2))
         record.require_room(left.dimension * right.dimension)
         return TensorProduct(left, right)
-    return _WORD_ALGEBRAS[kind](record.whole("length"), record.whole("alphabet"))
+    words = _WORD_ALGEBRAS[kind](record.whole("length"), record.whole("alphabet"))
+    record.require_room(words.dimension)
+    return words

@@ -18,6 +18,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from symalg.algebra.numbers import number_array
 from symalg.errors import CertificateError
 
 # Far beyond an honest witness, and short enough that no file can keep the checker busy.
@@ -124,6 +125,14 @@ class Lagrangian:
                 "diagonally dominant"
             )
         return self.sign * Fraction(top + short * (limit or 0)) / scale
+
+
+def exact(values: Any) -> np.ndarray:
+    """Return Python's integers and fractions. A float may have been rounded, and is refused."""
+    array = number_array(values)
+    if array.size and array.dtype.kind == "f":
+        raise CertificateError("the problem is not stated in exact numbers")
+    return array.astype(object)
 
 
 def common_denominator(denominators: Iterable[int]) -> int:

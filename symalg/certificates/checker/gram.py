@@ -10,8 +10,7 @@ import numpy as np
 
 from symalg.algebra.base import Algebra
 from symalg.algebra.coherent import CoherentAlgebra
-from symalg.algebra.numbers import number_array
-from symalg.certificates.checker.duality import Abstract, Affine, Cone, Lagrangian
+from symalg.certificates.checker.duality import Abstract, Affine, Cone, Lagrangian, exact
 from symalg.certificates.checker.products import LARGEST_EXPONENT, read_integers
 from symalg.certificates.checker.record import Record
 from symalg.errors import CertificateError
@@ -40,7 +39,7 @@ def gram_lagrangian(problem: InvariantProblem, witness: Record) -> Lagrangian:
             item.matrix.algebra.squared_norms,
         )
         for z, exponent in _multiplier(item, record):
-            terms.append((matrix.combination(z * norms.astype(object), count), exponent))
+            terms.append((matrix.combination(z * exact(norms), count), exponent))
     least = min([0, *(exponent for _, exponent in terms)])
     kinds = np.array([not item.equality for item in linear], dtype=bool)
     return Lagrangian(
@@ -65,10 +64,10 @@ def _multiplier(item: MatrixInequality, record: Record) -> list[tuple[np.ndarray
     if not algebra.exact:
         raise CertificateError("its algebra has no exact structure constants")
     root, exponent = _element(record.child("root"), algebra)
-    terms = [(_exact(algebra.multiply(root, algebra.transpose(root))), 2 * exponent)]
+    terms = [(exact(algebra.multiply(root, algebra.transpose(root))), 2 * exponent)]
     if item.kernel is not None:
         factor, exponent = _element(record.child("cofactor"), algebra)
-        product = _exact(algebra.multiply(_exact(item.kernel.coefficients), factor))
+        product = exact(algebra.multiply(exact(item.kernel.coefficients), factor))
         terms.append((product + algebra.transpose(product), exponent))
     return terms
 
@@ -78,18 +77,11 @@ def _element(record: Record, algebra: Algebra) -> tuple[np.ndarray, int]:
     return read_integers(record, algebra.dimension), exponent
 
 
-def _exact(values: np.ndarray) -> np.ndarray:
-    """Return Python's integers and fractions. A float may have been rounded, and is refused."""
-    if values.size and number_array(values).dtype.kind == "f":
-        raise CertificateError("the problem is not stated in exact numbers")
-    return values.astype(object)
-
-
 def _affine(expressions: Sequence[Expression], offsets: Mapping[Unknowns, int]) -> Affine:
     parts, start = [(np.zeros(0, dtype=np.int64),) * 4], 0
     for expression in expressions:
         rows, columns, values = expression.triplets(offsets)
-        parts.append((rows + start, columns, _exact(values), _exact(expression.constant)))
+        parts.append((rows + start, columns, exact(values), exact(expression.constant)))
         start += len(expression)
     return Affine(*map(np.concatenate, zip(*parts, strict=True)))
 
@@ -101,7 +93,7 @@ def _cone(offsets: Mapping[Unknowns, int], count: int) -> Cone:
         signed[columns] = unknowns.nonnegative
         if algebra is None or not unknowns.semidefinite:
             continue
-        leaders, identity = algebra.symmetric.leaders, _exact(algebra.identity.coefficients)
+        leaders, identity = algebra.symmetric.leaders, exact(algebra.identity.coefficients)
         if algebra.coherent:
             diagonal, fibre = identity[leaders] != 0, _fibres(algebra)
             signed[columns[diagonal]] = True
@@ -111,7 +103,7 @@ def _cone(offsets: Mapping[Unknowns, int], count: int) -> Cone:
             )
             entries.append(np.column_stack([columns, *ends])[~diagonal])
         else:
-            norms = _exact(algebra.squared_norms[leaders])
+            norms = exact(algebra.squared_norms[leaders])
             norms[algebra.transposed[leaders] != leaders] *= 2
             abstract.append(Abstract(columns, identity[leaders], norms, algebra.order))
     return Cone(signed, np.concatenate(entries), np.ones(count, dtype=np.int64), abstract)

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from symalg.certificates.checker.duality import Affine, Cone, Lagrangian
+from symalg.certificates.checker.duality import Affine, Cone, Lagrangian, exact
 from symalg.certificates.checker.products import LARGEST_EXPONENT, read_integers, sparse_gram
 from symalg.certificates.checker.record import Record
 from symalg.errors import CertificateError
@@ -29,14 +29,13 @@ def exact_data(data: ProblemData) -> ExactData:
 
 def point_lagrangian(data: ProblemData, factors: dict[int, Record]) -> tuple[Lagrangian, Entries]:
     """Return the Lagrangian with these factors of blocks, and the position of each variable."""
-    kinds, exact = np.array([block.kind for block in data.blocks]), exact_data(data)
-    listed = np.array(exact.entries, dtype=object).reshape(-1, 5)
+    kinds, given = np.array([block.kind for block in data.blocks]), exact_data(data)
+    listed = np.array(given.entries, dtype=object).reshape(-1, 5)
     matrix, block, row, column = listed[:, :4].astype(np.int64).T
     if (kinds == Kind.HERMITIAN).any() or (row > column).any():
         raise CertificateError("a complex problem must be stated in its real form")
     exponents = {k: _exponents(factor, data.blocks[k].size) for k, factor in factors.items()}
-    least = int(min((own.min() for own in exponents.values()), default=0))
-    least = min(least, 0)
+    least = min([0, *(int(own.min()) for own in exponents.values())])
     grams = [_gram(k, factors[k], own - least) for k, own in exponents.items()]
     places = [(block, row, column), *(gram[:3] for gram in grams)]
     blocks, rows, columns = map(np.concatenate, zip(*places, strict=True))
@@ -46,14 +45,13 @@ def point_lagrangian(data: ProblemData, factors: dict[int, Record]) -> tuple[Lag
     )
     index, twice = index.reshape(3, -1), np.where(rows == columns, 1, 2).astype(object)
 
-    values = [v.numerator if v.denominator == 1 else v for v in listed[:, 4]]
-    values = np.concatenate([np.array(values, dtype=object), *(g[3] for g in grams)]) * twice
+    values = np.concatenate([exact(listed[:, 4]), *(gram[3] for gram in grams)]) * twice
     count, squares = len(listed), np.zeros(len(at) + 1, dtype=object)
     squares[index[0, count:]] = values[count:]
 
     def affine(own: np.ndarray, first: int, constants: Any) -> Affine:
         terms = index[0, :count][own], values[:count][own]
-        return Affine(matrix[own] - first, *terms, np.array(constants, dtype=object))
+        return Affine(matrix[own] - first, *terms, exact(constants))
 
     weights = np.ones(len(at), dtype=object)
     for k, span in enumerate(at.spans(len(kinds))):
@@ -63,9 +61,9 @@ def point_lagrangian(data: ProblemData, factors: dict[int, Record]) -> tuple[Lag
     entries = off_diagonal[:, np.unique(off_diagonal[0], return_index=True)[1]].T
     lagrangian = Lagrangian(
         sign=data.sign,
-        objective=affine(matrix == 0, 0, [exact.offset]),
-        constraints=affine(matrix > 0, 1, [-value for value in exact.rhs]),
-        inequality=np.zeros(len(exact.rhs), dtype=bool),
+        objective=affine(matrix == 0, 0, [given.offset]),
+        constraints=affine(matrix > 0, 1, [-value for value in given.rhs]),
+        inequality=np.zeros(len(given.rhs), dtype=bool),
         cone=Cone((at.row == at.column) & (kinds[at.block] != Kind.FREE), entries, weights),
         squares=squares,
         denominator=4**-least,

@@ -80,6 +80,8 @@ def _by_duality(statement: Statement, solution: Solution, solve: Solve) -> tuple
     def loss(proof: tuple[Fraction, Any] | None) -> float:
         return np.inf if proof is None else sign * float(proof[0] - Fraction(solution.dual or 0))
 
+    if isinstance(program, InvariantProblem) and loss(proofs[0]) > enough:
+        proofs.append(_attempt(statement, program, solution.problem, solution.point, precise=True))
     for share, tolerance in _MARGINS if solution.status != Status.LIMIT else ():
         if min(map(loss, proofs)) <= max(enough, 2 * share * scale):
             break

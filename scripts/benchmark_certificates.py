@@ -1,0 +1,61 @@
+"""Time proving and checking, and see how much of each value a proof gives up."""
+
+import math
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+import networkx as nx
+from claims import SHARED, Claims, run_parts, symalg
+
+SDPLIB = [
+    "theta1",
+    "mcp100",
+    "truss1",
+    "control1",
+    "control3",
+    "arch0",
+    "gpp100",
+    "qap5",
+    "maxG11",
+    "thetaG11",
+]
+
+
+def proof(claims: Claims, folder: Path, name: str, *arguments: Any) -> None:
+    run = symalg(*arguments, "--certificate", path := folder / "proof.json")
+    if run.answer["certified"] is None:
+        return claims.holds(name, False, run.answer["certificate_error"])
+    check, value = symalg("verify", path), run.answer["value"]
+    loss = abs(Fraction(run.answer["certified"]) / value - 1)
+    figures = (
+        f"within {loss:.0e}, proven in {run.answer['seconds']['certificate']:.2f} s, "
+        f"checked in {check.seconds:.2f} s, {math.ceil(path.stat().st_size / 1000):,} kB"
+    )
+    return claims.holds(name, check.answer["valid"] and loss <= 1e-6, figures)
+
+
+def crossing_nine(claims: Claims, folder: Path) -> None:
+    plain = symalg("crossing", 9, repeats=5)
+    proving = symalg("crossing", 9, "--certificate", path := folder / "proof.json", repeats=5)
+    checking = symalg("verify", path, repeats=5)
+    claims.at_most("crossing 9, proving", proving.seconds - plain.seconds, plain.seconds, " s")
+    claims.at_most("crossing 9, checking", checking.seconds, plain.seconds, " s")
+
+
+def applications(claims: Claims, folder: Path) -> None:
+    for r in range(5, 10):
+        proof(claims, folder, f"crossing {r}", "crossing", r)
+    for q in 31, 157:
+        proof(claims, folder, f"ϑ′(ER({q}))", "theta", f"er:{q}", "--prime")
+    nx.write_graph6(nx.gnp_random_graph(150, 0.1, seed=0), path := folder / "random.g6")
+    proof(claims, folder, "ϑ of a random graph on 150 vertices", "theta", path)
+
+
+def sdplib(claims: Claims, folder: Path) -> None:
+    for name in SDPLIB:
+        proof(claims, folder, name, "solve", SHARED / "data" / "sdplib" / f"{name}.dat-s")
+
+
+if __name__ == "__main__":
+    run_parts(__doc__, [crossing_nine, applications, sdplib])
