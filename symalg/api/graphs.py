@@ -3,9 +3,9 @@
 import os
 from typing import Any
 
+from symalg.formats.edges import chosen_graph
 from symalg.formats.graphs import read_graph
 from symalg.groups.conversion import as_graph
-from symalg.groups.families import is_family_name, named_graph
 from symalg.groups.graph import Graph
 from symalg.runtime.progress import stage
 
@@ -20,17 +20,23 @@ def graph(source: Any, *, format: str | None = None, index: int | None = None) -
         ``cycle:N`` and ``petersen``. The edges of a named graph are never listed. For a file
         with such a name, write ``./petersen``.
     format
-        Overrides the guess of the file's format.
+        Overrides the guess of the file's format: ``dimacs``, ``graph6``, ``sparse6``, ``edges``,
+        ``edges-0``, ``edges-1``, ``edges-named``, ``gset``, ``adjacency``, ``matrix-market``,
+        ``graphml`` or ``dimacs-binary``.
     index
-        Picks one graph from a file of several.
+        Picks one graph from a file of several, counting from 1.
 
     Examples
     --------
     >>> graph("er:7").order
     57
     """
-    if isinstance(source, str) and format is None and is_family_name(source):
-        return named_graph(source)
+    if isinstance(source, str) and format is None and source.partition(":")[0].strip().isalpha():
+        from symalg.groups.families import is_family_name, named_graph  # A file needs no kernels.
+
+        if is_family_name(source):
+            chosen_graph(source, 1, index)
+            return named_graph(source)
     if isinstance(source, str | os.PathLike):
         with stage("read"):
             return read_graph(source, format, index)

@@ -5,6 +5,7 @@ import os
 import pkgutil
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from importlib import import_module
 from typing import NoReturn
 
@@ -15,6 +16,9 @@ from symalg.cli import commands
 from symalg.cli.interrupt import INTERRUPTED, watch_for_interrupt
 from symalg.cli.output import print_json
 from symalg.errors import NumericalError, SymalgError
+
+# Each thread reserves about a fifth of this before any work is done.
+_ADDRESS_SPACE_PER_THREAD = 400 * 10**6
 
 
 class _Commands(click.Group):
@@ -57,6 +61,17 @@ def run(arguments: Sequence[str]) -> int:
     return status
 
 
+def _fit_threads_under_cap() -> None:
+    """Start fewer BLAS threads where ``ulimit -v`` leaves no room for one on every core."""
+    with suppress(ImportError):
+        import resource
+
+        cap = resource.getrlimit(resource.RLIMIT_AS)[0]
+        if 0 < cap < _ADDRESS_SPACE_PER_THREAD * (os.cpu_count() or 1):
+            threads = max(1, cap // _ADDRESS_SPACE_PER_THREAD)
+            os.environ.setdefault("OPENBLAS_NUM_THREADS", str(threads))
+
+
 def main() -> NoReturn:
     """Run the program as a process of its own."""
     for stream in (sys.stdout, sys.stderr):
@@ -64,6 +79,7 @@ def main() -> NoReturn:
             stream.reconfigure(errors="backslashreplace")
     # NumPy and SciPy each bring a BLAS, whose idle threads would spin against the other's.
     os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "16")
+    _fit_threads_under_cap()
     watch_for_interrupt()
     # Importing and ending would each spend tenths of a second in collections that free nothing.
     gc.set_threshold(100_000)

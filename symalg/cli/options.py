@@ -25,8 +25,13 @@ def _choice(name: str, choices: list[str], text: str) -> Callable[[Command], Com
 
 
 file_options = _together(
-    click.option("--format", metavar="NAME", help="The file's format, if the guess is wrong."),
-    click.option("--index", type=int, metavar="K", help="Which graph of a file with several."),
+    click.option(
+        "--format",
+        metavar="NAME",
+        help="The graph file's format, if the guess is wrong: dimacs, dimacs-binary, graph6, "
+        "sparse6, edges, edges-0, edges-1, edges-named, gset, adjacency, matrix-market, graphml.",
+    ),
+    click.option("--index", type=int, metavar="K", help="Which graph of several, from 1."),
 )
 problem_options = _together(
     click.option(

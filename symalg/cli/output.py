@@ -69,10 +69,18 @@ def facts_as_keys(facts: Mapping[str, Any]) -> dict[str, Any]:
     """Return a reduction's facts in their JSON form."""
     keys = dict(facts)
     if "group_order" in keys:
-        keys["group_order"] = f"{Decimal(keys['group_order']):f}"  # str() refuses long integers.
+        keys["group_order"] = _digits(keys["group_order"])
     if "blocks" in keys:
         keys["blocks"] = [asdict(block) for block in keys["blocks"]]
     return keys
+
+
+def _digits(number: int) -> str:
+    if number < 1e300:
+        return str(number)
+    from flint import fmpz  # Python refuses long integers, or takes quadratic time over them.
+
+    return str(fmpz(number))
 
 
 def facts_as_lines(facts: Mapping[str, Any]) -> list[str]:
@@ -81,9 +89,8 @@ def facts_as_lines(facts: Mapping[str, Any]) -> list[str]:
         return []
     parts = [f"order {facts['order']:,}", f"dimension {facts['dimension']:,}"]
     if order := facts.get("group_order"):
-        parts.insert(
-            1, f"group order {order:,}" if order < 1e15 else f"group order {Decimal(order):.2e}"
-        )
+        spelled = f"{order:,}" if order < 1e15 else f"{Decimal(_digits(order)):.2e}"
+        parts.insert(1, f"group order {spelled}")
     if "blocks" in facts:
         from symalg.wedderburn.components import describe_components
 
