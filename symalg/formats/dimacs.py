@@ -64,12 +64,8 @@ def _problem_line(text: Text) -> tuple[int, int, Text]:
     if len(counts) != 2:
         raise text.error(f"expected 'p edge <vertices> <edges>', not {shown(match[0])}", line)
     order = numbers.whole(text, counts[0], line, "the number of vertices")
-    edges.check_order(text.path, order)
-    return (
-        order,
-        numbers.whole(text, counts[1], line, "the number of edges"),
-        text.part(match.end()),
-    )
+    declared = numbers.whole(text, counts[1], line, "the number of edges")
+    return order, declared, text.part(match.end())
 
 
 def is_binary_dimacs(data: bytes) -> bool:
@@ -85,6 +81,7 @@ def parse_binary_dimacs(path: FilePath, data: bytes) -> ListedGraph:
     start = length.end() + int(length[1])
     preamble = Text(path, data[length.end() : start], first_line=2)
     order, declared, _ = _problem_line(preamble)
+    edges.check_order(path, order, 8 * len(data))
     full, rest = divmod(order, 8)
     needed = (4 * full + rest) * (full + 1)
     if len(data) < start + needed or data[start + needed :].strip():

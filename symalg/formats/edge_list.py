@@ -140,9 +140,10 @@ def _numeric_part(text: Text, required: bool) -> Text | None:
         return None
     for number, row in edge_like.items():
         if not required and any(map(numbers.is_number, row[:2])):
+            counted = line.content.split()[1:] == [b"%d" % (body.count() - 1)]
             raise text.error(
                 f"{shown(b' '.join(row))} may be a title, or an edge between named vertices; "
-                "say which with --format edges-0, edges-1, gset or edges-named",
+                f"say which with --format {'gset, ' * counted}edges-0, edges-1 or edges-named",
                 number,
             )
     text.report_titles(list(titles))
@@ -151,7 +152,7 @@ def _numeric_part(text: Text, required: bool) -> Text | None:
 
 def _only_numbers(text: Text) -> bool:
     letters = text.data.translate(None, b"0123456789+-./ \t\n")
-    if not letters.translate(None, b"eEdD") and not re.search(rb"[eEdD](?<![\d.].)", text.data):
+    if not letters or numbers.all_numbers(text.data):
         return True
     return all(numbers.all_numbers(b" ".join(line.content.split()[:2])) for line in text.lines())
 

@@ -10,14 +10,12 @@ import numpy as np
 
 from symalg.errors import FormatError, InputError
 from symalg.formats import numbers
-from symalg.formats.text import FilePath, Text
+from symalg.formats.text import FilePath, Text, check_declared
 from symalg.groups.graph import ListedGraph
 from symalg.runtime.memory import require_memory
 
 log = logging.getLogger(__name__)
 
-_BYTES_PER_VERTEX = 64
-_LARGEST_ORDER = 2**31 - 1
 _BYTES_PER_EDGE = 100
 _INTEGER_NAME = re.compile(r"0|-?[1-9][0-9]{0,99}")
 
@@ -47,13 +45,11 @@ def listed_pairs(text: Text) -> Pairs:
     return Pairs(text.path, ends, weights, text.line_of_row)
 
 
-def check_order(path: FilePath, order: int) -> None:
-    """Refuse a number of vertices that no graph here can have."""
+def check_order(path: FilePath, order: int, edge_count: int) -> None:
+    """Refuse a number of vertices that a graph with at most so many edges may not have."""
     if order < 1:
         raise FormatError(path, "the graph has no vertices")
-    require_memory(_BYTES_PER_VERTEX * order, f"{path}: a graph on {order:,} vertices")
-    if order > _LARGEST_ORDER:
-        raise FormatError(path, f"the graph has {order:,} vertices; the limit is 2^31 - 1")
+    check_declared(path, order, 2 * edge_count, "vertices")
 
 
 def check_size(path: FilePath, count: int) -> None:
@@ -76,7 +72,7 @@ def counted_graph(pairs: Pairs, order: int, base: int, declared: int | None = No
 
 def from_zero(pairs: Pairs, order: int, base: int) -> Pairs:
     """Check that vertices are among ``order`` numbers from ``base``, and count them from 0."""
-    check_order(pairs.path, order)
+    check_order(pairs.path, order, len(pairs.ends))
     ends = pairs.ends
     if len(ends) and (ends.min() < base or ends.max() >= base + order):
         row, column = np.argwhere((ends < base) | (ends >= base + order))[0]
@@ -87,7 +83,7 @@ def from_zero(pairs: Pairs, order: int, base: int) -> Pairs:
 
 def in_order(pairs: Pairs, names: list[str]) -> tuple[Pairs, Sequence[Hashable]]:
     """Put vertices in numerical order if all their names are integers, else leave them."""
-    check_order(pairs.path, len(names))
+    check_order(pairs.path, len(names), len(pairs.ends))
     if not all(map(_INTEGER_NAME.fullmatch, names)):
         return pairs, names
     values = [int(name) for name in names]

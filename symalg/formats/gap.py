@@ -103,7 +103,7 @@ def _runs_on(previous: re.Match[bytes], run: re.Match[bytes]) -> bool:
 def list_field(text: Text, name: bytes) -> Text | None:
     """Return the list that a record holds under ``name``, or None if no record has that field."""
     if b'"' in text.data:
-        text = text.without(rb'"(?:[^"\\\n]|\\.)*+"')
+        text = text.without(rb'"(?:[^"\\\n]|\\.)*+"?')
     starts = list(re.finditer(rb"\b%s\s*+:=\s*+" % name, text.data, re.IGNORECASE))
     if not starts:
         return None

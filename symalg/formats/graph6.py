@@ -86,7 +86,7 @@ def _split(text: Text, line: Line) -> tuple[int, bytes]:
 
 
 def _dense_ends(text: Text, line: Line, order: int, groups: np.ndarray) -> np.ndarray:
-    edges.check_order(text.path, order)
+    edges.check_order(text.path, order, 6 * len(groups))
     places = edges.set_bits(text.path, groups, 6)
     if len(places) and places[-1] >= order * (order - 1) // 2:
         raise text.error("the bits that pad the graph6 line are not zero", line.number)
@@ -97,9 +97,9 @@ def _dense_ends(text: Text, line: Line, order: int, groups: np.ndarray) -> np.nd
 
 def _sparse_ends(text: Text, order: int, groups: np.ndarray) -> np.ndarray:
     """Decode records (b, x): b advances the vertex v; then x > v moves v, else x is an edge."""
-    edges.check_order(text.path, order)
     width = (order - 1).bit_length() + 1
     count = 6 * len(groups) // width
+    edges.check_order(text.path, order, count)
     edges.check_size(text.path, count)
     bits = np.unpackbits(groups[:, None], axis=1)[:, 2:].ravel()
     records = bits[: count * width].reshape(count, width)

@@ -15,6 +15,8 @@ from symalg.groups.graph import ListedGraph
 
 log = logging.getLogger(__name__)
 
+_DEEPEST = 100
+
 
 def is_xml(text: Text) -> bool:
     return bool(re.match(rb"\s*+<[?!a-zA-Z]", text.data))
@@ -59,6 +61,8 @@ class _Document:
     def _start(self, name: str, attributes: dict[str, str]) -> None:
         tag, parent = name.rpartition(":")[2].lower(), self._open[-1] if self._open else None
         self._open.append(tag)
+        if len(self._open) > _DEEPEST:
+            self._refuse(f"the XML is nested more than {_DEEPEST} deep")
         try:
             match parent, tag:
                 case None, _ if tag != "graphml":

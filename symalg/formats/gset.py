@@ -25,7 +25,6 @@ def parse_gset(text: Text) -> ListedGraph:
             f"expected the numbers of vertices and edges, not {shown(first.content)}", first.number
         )
     counts = [numbers.whole(text, field, first.number, "a count") for field in fields]
-    edges.check_order(text.path, counts[0])
     pairs = edges.listed_pairs(text.part(first.end))
     return headed_graph(pairs, counts[0], counts[-1] if len(counts) > 1 else None)
 

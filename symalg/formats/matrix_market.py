@@ -36,7 +36,7 @@ def parse_matrix_market(text: Text) -> ListedGraph:
     order, body = counts[0], text.part(first.end)
     if counts[1] != order:
         raise text.error(f"the matrix is {order} × {counts[1]}, and not square", first.number)
-    edges.check_order(text.path, order)
+    edges.check_order(text.path, order, len(body.data))
     pairs = _array(body, order, symmetric) if layout == b"array" else _entries(body, *counts[1:])
     names = range(1, order + 1)
     if pairs.weights is not None:

@@ -24,6 +24,12 @@ _DECIMAL = re.compile(
 )
 _RATIO = re.compile(rb"([+-]?\d++)/(0*+[1-9]\d*+)")
 _NOT_FINITE = re.compile(rb"[+-]?(nan|inf|infinity|1\.#(inf|ind|qnan)\d*)", re.IGNORECASE)
+# Any of those, without capturing, which would slow the match of a whole file.
+_NUMBER = re.compile(
+    re.sub(rb"\((?!\?)", b"(?:", b"|".join(f.pattern for f in (_DECIMAL, _RATIO, _NOT_FINITE))),
+    re.IGNORECASE,
+)
+_NUMBERS = re.compile(rb"(?:\s*+(?:%s)(?!\S))*+\s*+" % _NUMBER.pattern, re.IGNORECASE)
 _WHOLE_CHARACTERS = b"0123456789+- \t\n"
 _FORTRAN = bytes.maketrans(b"dDqQ", b"eeee")
 # Quadruple precision ends near 1e-4966, and Python converts at most 4300 digits.
@@ -34,12 +40,12 @@ _FIELDS_THAT_TELL = 100
 
 def is_number(field: bytes) -> bool:
     """Return whether a field is meant as a number, be it one that will be refused."""
-    return any(form.fullmatch(field) for form in (_DECIMAL, _RATIO, _NOT_FINITE))
+    return bool(_NUMBER.fullmatch(field))
 
 
 def all_numbers(content: bytes) -> bool:
-    """Return whether a line holds numbers and nothing else."""
-    return not content.translate(None, b"0123456789 \t") or all(map(is_number, content.split()))
+    """Return whether some text holds numbers and nothing else."""
+    return not content.translate(None, b"0123456789 \t\n") or bool(_NUMBERS.fullmatch(content))
 
 
 def mostly_numbers(content: bytes) -> bool:

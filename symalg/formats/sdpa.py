@@ -17,20 +17,10 @@ import numpy as np
 
 from symalg.errors import FormatError
 from symalg.formats import numbers
-from symalg.formats.text import (
-    COMMENTS,
-    SEPARATORS,
-    FilePath,
-    Line,
-    Text,
-    read_text,
-    reading,
-    shown,
-)
+from symalg.formats.text import COMMENTS, SEPARATORS, Line, Text, check_declared, shown
 from symalg.problems.cone import Block, Kind
 from symalg.problems.data import ExactData, ProblemData
 from symalg.problems.problem import Problem
-from symalg.runtime.memory import require_memory
 
 log = logging.getLogger(__name__)
 
@@ -40,8 +30,6 @@ _LAYOUT = "five numbers (matrix, block, row, column, value)"
 # Asymmetry up to this share of a dense block's largest entry is rounding.
 _ASYMMETRY = 1e-12
 _CONVINCING_PAIRS = 10
-_BYTES_PER_ROW = 64
-_LARGEST_ORDER = 2**31 - 1
 
 
 @dataclass(frozen=True)
@@ -68,12 +56,6 @@ class _Body(NamedTuple):
     positions: np.ndarray
     values: np.ndarray
     exact: Callable[[], np.ndarray]
-
-
-def read_sdpa(path: FilePath) -> Problem:
-    """Read a sparse or dense SDPA file."""
-    with reading(path):
-        return parse_sdpa(read_text(path))
 
 
 def parse_sdpa(text: Text, dense: bool | None = None) -> Problem:
@@ -136,10 +118,8 @@ def _header(text: Text) -> _Header:
     block_count = _count(text, lines, "the number of blocks", least=1)
     sizes = _fields(text, lines, block_count, "block sizes")
     blocks = [_block(text, field, line.number) for line, fields in sizes for field in fields]
-    order = sum(block.size for block in blocks)
-    require_memory(_BYTES_PER_ROW * order, f"{text.path}: blocks of total order {order:,}")
-    if order > _LARGEST_ORDER:
-        raise text.error(f"the blocks have total order {order:,}", sizes[0][0].number)
+    # No row can be mentioned in less than two bytes.
+    check_declared(text.path, sum(block.size for block in blocks), len(text.data) // 2, "rows")
     costs = _fields(text, lines, count, "entries of the vector c")
     rhs = [numbers.stream(Text(text.path, b" ".join(f), line.number)) for line, f in costs]
     spelled = Text(text.path, b" ".join(field for _, fields in costs for field in fields))
@@ -276,8 +256,10 @@ def _without_mirrors(
     text: Text, positions: np.ndarray, values: np.ndarray, lower: np.ndarray
 ) -> np.ndarray | slice:
     """Return the entries to keep: all but those that repeat their mirror image."""
-    steps = np.sign(np.diff(positions, axis=0)) @ [8, 4, 2, 1]
-    if (steps > 0).all():
+    # Equal positions have equal keys even if these overflow, and one sort is quicker than five.
+    radix = np.uint64((positions.max(initial=0) + 1) | 1)
+    keys = positions.view(np.uint64) @ radix ** np.arange(3, -1, -1, dtype=np.uint64)
+    if np.diff(np.sort(keys)).all():
         return slice(None)
     order = np.lexsort((lower, *positions.T[::-1]))
     same = (np.diff(positions[order], axis=0) == 0).all(axis=1)

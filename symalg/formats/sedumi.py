@@ -15,7 +15,7 @@ import scipy.sparse as sp
 
 from symalg.errors import FormatError
 from symalg.formats.matlab import parse_matlab
-from symalg.formats.text import FilePath
+from symalg.formats.text import FilePath, check_declared
 from symalg.problems.cone import Block, Kind
 from symalg.problems.data import ExactData, ProblemData
 from symalg.problems.problem import Problem
@@ -33,7 +33,6 @@ _UNSUPPORTED = {
     "p": "power cones",
 }
 _BYTES_PER_ENTRY = 200
-_BYTES_PER_ROW = 64
 
 
 class _Cone(NamedTuple):
@@ -78,7 +77,7 @@ def parse_sedumi(path: FilePath, data: bytes) -> Problem:
         )
     count = matrix.shape[0]
     rows = count + sum(cone.block.size for cone in cones)
-    require_memory(_BYTES_PER_ROW * rows, f"{path}: {rows:,} constraints and rows")
+    check_declared(path, rows, 3 * (matrix.nnz + cost.nnz + rhs.nnz), "constraints and rows")
     cost_at, cost_values = _vector(path, cost, "c", length)
     right = np.bincount(*_vector(path, rhs, "b", count), minlength=count).astype(float)
     owners = np.concatenate([np.zeros(len(cost_at), dtype=np.int64), matrix.row + 1])

@@ -17,7 +17,7 @@ from itertools import islice
 from typing import Any, NamedTuple
 
 from symalg.errors import FormatError, InputError, TooLargeError
-from symalg.runtime.memory import format_bytes, memory_limit
+from symalg.runtime.memory import format_bytes, memory_limit, require_memory
 
 log = logging.getLogger(__name__)
 
@@ -32,6 +32,8 @@ MOST_TITLE_LINES = 10
 
 # Parsing takes about this many bytes of memory for each byte of a file.
 _PARSING_COST = 12
+_BYTES_PER_ROW = 64
+_MOST_UNUSED = 10**6
 _PIECE = 1 << 20
 _UNPACKERS: dict[bytes, Any] = {
     rb"\x1f\x8b": gzip.open,
@@ -161,8 +163,11 @@ class Text:
 
     def last(self) -> bytes:
         """Return what the last line that is not blank holds."""
-        data = self.data.rstrip()
-        return data[data.rfind(b"\n") + 1 :].strip()
+        for data in (self.data[-_PIECE:], self.data):  # Stripping copies, so try the end alone.
+            _, line_break, last = data.rstrip().rpartition(b"\n")
+            if line_break:
+                break
+        return last.strip()
 
     def count(self) -> int:
         """Return the number of lines that are not blank."""
@@ -174,6 +179,8 @@ class Text:
 
     def spaced(self, characters: bytes = SEPARATORS) -> "Text":
         """Turn each of the characters into a space."""
+        if not any(character in self.data for character in characters):
+            return self
         table = bytes.maketrans(characters, b" " * len(characters))
         return replace(self, data=self.data.translate(table))
 
@@ -222,6 +229,16 @@ def too_large(path: FilePath) -> TooLargeError:
     )
 
 
+def check_declared(path: FilePath, declared: int, mentioned: int, things: str) -> None:
+    """Refuse a header that declares far more vertices or rows than the data can mention."""
+    require_memory(_BYTES_PER_ROW * declared, f"{path}: its {declared:,} {things}")
+    if declared - mentioned > _MOST_UNUSED or declared >= 2**31:
+        raise TooLargeError(
+            f"{path} has {declared:,} {things}, of which its data mentions at most {mentioned:,}; "
+            f"the limits are 2^31 - 1 in all and {_MOST_UNUSED:,} unused"
+        )
+
+
 def _read_capped(
     path: FilePath, stream: io.BufferedIOBase, packed: io.BytesIO | None = None
 ) -> bytes:
@@ -260,7 +277,7 @@ def decode(path: FilePath, data: bytes, may_be_empty: bool = False) -> Text:
     text = Text(path, data.removesuffix(b"\x1a"))
     if b"\0" in data:
         raise text.error("this is binary data, not text", text.line_at(data.index(b"\0")))
-    if cell := _SPREADSHEET_ERROR.search(data):
+    if b"#" in data and (cell := _SPREADSHEET_ERROR.search(data)):
         raise text.error(f"{shown(cell[0])} is a spreadsheet's error", text.line_at(cell.start()))
     if data.startswith(b"```"):
         text = text.without(_FENCE)

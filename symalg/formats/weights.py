@@ -42,7 +42,7 @@ def read_weights(path: FilePath, graph: Graph) -> np.ndarray:
         plain = text.spaced(_PUNCTUATION)
         if numbers.all_numbers(plain.last()):
             body = numbers.without_title(plain)
-            if numbers.all_numbers(body.data.replace(b"\n", b" ")) and (
+            if numbers.all_numbers(body.data) and (
                 text.data.count(b"[") == 1 or not _paired(body, plain.count(), graph.order)
             ):
                 return _in_order(body, graph.order)

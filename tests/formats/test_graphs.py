@@ -6,7 +6,7 @@ import networkx as nx
 import numpy as np
 import pytest
 import scipy.io
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from symalg.errors import FormatError, InputError, TooLargeError
@@ -138,7 +138,7 @@ def test_vertices_and_warnings(contents, format, names, warning, saved, caplog):
     ("contents", "reason"),
     [
         ("3 2\n1 2\n1 3", "line 1: .*--format gset or --format edges"),
-        ("hub 1\n1 2\n2 3", "line 1: .*--format edges-0, edges-1, gset or edges-named"),
+        ("hub 1\n1 2\n2 3", "line 1: .*--format edges-0, edges-1 or edges-named"),
         ("1 2\n2 3\n3 l\n4 1", "line 3: 'l' is no number"),
         ("1 2\n2 -3", "line 2: vertex -3 is negative"),
         ("1 2\n2 3.5", "line 2: .* not a whole number"),
@@ -213,3 +213,23 @@ def test_naming_the_format(format, saved):
     assert read_graph(path, format).edges.tolist() == SQUARE[1]
     with pytest.raises(InputError, match=format):
         read_graph(path, "unknown")
+
+
+@settings(max_examples=300)
+@given(st.integers(2, 7), st.integers(0, 1), st.sampled_from(["", "{0}\n", "{0} {1}\n"]), st.data())
+def test_a_small_list_is_never_taken_for_another_graph(tmp_path_factory, order, base, header, data):
+    pairs = data.draw(st.lists(st.sampled_from(list(combinations(range(order), 2))), unique=True))
+    pairs += [(0, v) for v in range(1, order) if not any(v in pair for pair in pairs)]
+    pairs += [] if any(0 in pair for pair in pairs) else [(0, 1)]
+    weight = data.draw(st.sampled_from(["", " 1", " 2"]))
+    lines = [data.draw(st.permutations([u + base, v + base])) for u, v in pairs]
+    path = tmp_path_factory.getbasetemp() / "list"
+    path.write_text(
+        header.format(order, len(pairs)) + "".join(f"{u} {v}{weight}\n" for u, v in lines)
+    )
+    try:
+        found = read_graph(path)
+    except FormatError as error:
+        assert "--format gset or --format edges" in error.reason
+        found = read_graph(path, "gset" if header else "edges")
+    assert (found.order, found.edges.tolist()) == (order, sorted(map(list, pairs)))
