@@ -23,6 +23,8 @@ _EXPORTS = {
     "api.cuts": ["maxcut_bound", "partition_bound"],
     "api.graphs": ["graph"],
     "api.qap": ["qap_bound"],
+    "api.kissing": ["kissing_bound"],
+    "api.sos": ["sos_bound"],
     "api.theta": ["lovasz_theta"],
     "api.tsp": ["tsp_bound"],
     "applications.base": ["Bound"],

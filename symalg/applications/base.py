@@ -64,11 +64,11 @@ class Application(ABC):
 def cautious_value(solution: Solution) -> Fraction:
     """Return the value, moved outwards by its uncertainty. Round a bound from this."""
     assert solution.value is not None
-    return Fraction(solution.value) + solution.problem.sign * Fraction(solution.uncertainty)
+    return Fraction(solution.value) + solution.direction * Fraction(solution.uncertainty)
 
 
 def integer_bound(solution: Solution) -> int | None:
     """Return what an optimal solution implies for a quantity that is an integer."""
     if solution.status != Status.OPTIMAL:
         return None
-    return (math.floor if solution.problem.sign > 0 else math.ceil)(cautious_value(solution))
+    return (math.floor if solution.direction > 0 else math.ceil)(cautious_value(solution))

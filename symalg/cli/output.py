@@ -152,4 +152,4 @@ def outward(solution: "Solution") -> str:
 
     assert solution.value is not None
     places = decimal_places(solution.value, solution.uncertainty)
-    return rounded(cautious_value(solution), places, solution.problem.sign)
+    return rounded(cautious_value(solution), places, solution.direction)

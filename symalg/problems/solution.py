@@ -174,6 +174,11 @@ class Solution:
         return self.dual
 
     @property
+    def direction(self) -> int:
+        """+1 if ``value`` is an upper bound, and -1 if it is a lower one."""
+        return self.problem.sign
+
+    @property
     def on_face(self) -> bool:
         return self.point is not None and bool(self.point.faces)
 

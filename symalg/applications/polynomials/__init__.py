@@ -1,0 +1,1 @@
+"""Bounds from sums of squares: the least value of a polynomial, and kissing numbers."""

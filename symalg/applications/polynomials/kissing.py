@@ -1,0 +1,255 @@
+"""Upper bounds on kissing numbers: the identities of `spherical`, stated at sample points."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import permutations
+from typing import Any
+
+import numpy as np
+from flint import fmpq_mat, fmpq_mpoly
+
+from symalg.applications.base import Application, Bound, integer_bound
+from symalg.applications.polynomials.points import (
+    Basis,
+    Quadrature,
+    orthonormal_basis,
+    pair_points,
+    triple_points,
+)
+from symalg.applications.polynomials.rationals import exact_matrix, rational
+from symalg.applications.polynomials.sampled import (
+    GramSolution,
+    Samples,
+    block_facts,
+    sampled_problem,
+)
+from symalg.applications.polynomials.spherical import (
+    MODULES,
+    KissingProgram,
+    Unknown,
+    check_dimension,
+    elementary,
+    gegenbauer,
+    interval_multipliers,
+    invariant_exponents,
+    triple_multipliers,
+)
+from symalg.problems.problem import Problem
+from symalg.problems.solution import Solution
+from symalg.runtime.memory import require_memory
+from symalg.wedderburn.components import Component, Field
+
+_DEFAULT_DEGREE = 6
+_IRREDUCIBLE = ("symmetric", "alternating", "standard")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class KissingBound(Bound):
+    """The value is an upper bound on the kissing number.
+
+    Attributes
+    ----------
+    integer_bound
+        The bound rounded down; None unless the status is optimal.
+    degree
+        The degree that was used.
+    """
+
+    integer_bound: int | None
+    degree: int
+
+
+class Kissing(Application):
+    """Minimise the bound of a `KissingProgram` over its Gram matrices."""
+
+    certificate_kind = "kissing"
+    formulation: "Formulation"
+
+    def __init__(self, dimension: int, bound: str, degree: int | None) -> None:
+        check_dimension(dimension)
+        if degree is None:
+            half = _least_half_degree(dimension)
+            degree = max(_DEFAULT_DEGREE, 2 * half if bound == "lp" else half)
+        KissingProgram(dimension, bound, degree)
+        self.program = KissingProgram(int(dimension), bound, int(degree))
+
+    def state(self, symmetry: bool) -> Problem:
+        self.formulation = Formulation(self.program, symmetry)
+        return self.formulation.problem()
+
+    def read(self, solution: Solution) -> KissingBound:
+        solution = GramSolution.of(solution, self.formulation.facts())
+        return KissingBound(solution, integer_bound(solution), self.program.degree)
+
+
+def _least_half_degree(dimension: int) -> int:
+    """Return the least k for which P_k has a zero above 1/2. Degree 2k - 1 then gives a bound."""
+    values = gegenbauer(dimension, dimension + 2, rational(0.5))
+    return next(k for k, value in enumerate(values) if value < 0)
+
+
+class Formulation:
+    """A kissing program in floating point, scaled so that an optimal slack is of the order of I.
+
+    The constraints are the first identity at the pair points, then the second at the triples.
+    Each is multiplied by the number of pairs or triples that a large code may have near its
+    point, and the basis of each matrix is orthonormal for these numbers.
+    """
+
+    def __init__(self, program: KissingProgram, symmetry: bool) -> None:
+        self.program, self.symmetry = program, symmetry
+        self.unknowns = program.unknowns(_IRREDUCIBLE if symmetry else ["regular"])
+        n, degree = program.dimension, program.total_degree
+        # The dimension of the polynomials of half the least degree: a rough guess of the bound.
+        half = _least_half_degree(n)
+        self._size = float(math.comb(n + half - 1, half) + math.comb(n + half - 2, half - 1))
+        self._triples = Quadrature(np.zeros((0, 3)), np.zeros(0))
+        if program.has_triples:
+            self._require_memory()
+            self._triples = triple_points(n, degree, 1 / self._size)
+        self._pairs = pair_points(n, degree, 1 / self._size)
+        self._scales = np.append(self._pairs.masses, self._size * self._triples.masses)
+        self._first, self._second = np.split(np.arange(len(self._scales)), [degree + 1])
+        raw = [self._samples(unknown) for unknown in self.unknowns]
+        self._changes = [samples.whitening() for samples in raw]
+        self.grams = [s.transformed(change) for s, change in zip(raw, self._changes, strict=True)]
+
+    def _require_memory(self) -> None:
+        count = len(invariant_exponents(self.program.total_degree))
+        cells = sum(self.program.order(unknown) ** 2 for unknown in self.unknowns)
+        size = 8 * (30 * cells + (60 if self.symmetry else 130) * count**2)
+        require_memory(size, f"the three-point bound of degree {self.program.degree}")
+
+    def problem(self) -> Problem:
+        grams = [
+            Samples(g.rows, g.vectors, g.weights * np.where(g.rows < 0, self._size, 1)[:, None])
+            for g in self.grams
+        ]
+        rhs = np.append(-self._pairs.masses, 0 * self._triples.masses)
+        return sampled_problem(grams, rhs, sign=-1, offset=1.0)
+
+    def facts(self) -> dict[str, Any]:
+        """Return the sizes of the Gram matrices of the symmetric sums of squares, if any."""
+        blocks = [
+            Component(gram.order, 1 + (role == "standard"), Field.REAL)
+            for (role, _), gram in zip(self.unknowns, self.grams, strict=True)
+            if role in MODULES
+        ]
+        return block_facts(blocks, 6 if self.symmetry else 1) if blocks else {}
+
+    def sample(self, pairs: fmpq_mpoly, triples: fmpq_mpoly) -> np.ndarray:
+        """Return the share of two exact defects in each constraint."""
+        values = [pairs(rational(u), 0, 0) for u in self._pairs.points[:, 0].tolist()]
+        values += [triples(*map(rational, point)) for point in self._triples.points.tolist()]
+        return self._scales * [float(value) for value in values]
+
+    def coefficients(self, k: int, root: np.ndarray) -> fmpq_mat:
+        """Return the columns of a factor of matrix k as rows in the terms of the exact program."""
+        return exact_matrix((self._changes[k] @ root).T) * self._monomials[k]
+
+    @cached_property
+    def _monomials(self) -> list[fmpq_mat]:
+        """For each matrix, the coefficients of the basis in which `_samples` has it, as rows."""
+        found = []
+        for unknown, gram in zip(self.unknowns, self.grams, strict=True):
+            if unknown.role in ("pair", "count"):
+                found.append(exact_matrix(np.eye(gram.order)))
+                continue
+            sizes = [gram.order]
+            if unknown.role in MODULES:
+                sizes = [len(group) for group in self.program.exponents(unknown)]
+            whole = np.array(self._basis(unknown).coefficients.tolist(), dtype=object)
+            matrix = np.zeros((gram.order,) * 2, dtype=object)
+            for size, end in zip(sizes, np.cumsum(sizes), strict=True):
+                matrix[end - size : end, end - size : end] = whole[:size, :size].T
+            found.append(fmpq_mat(matrix.tolist()))
+        return found
+
+    def _basis(self, unknown: Unknown) -> Basis:
+        if unknown.role in MODULES:
+            return self._invariants
+        return self._univariate_with_pole if unknown == ("zonal", 0) else self._univariate
+
+    @cached_property
+    def _invariants(self) -> Basis:
+        points = np.column_stack(elementary(*self._triples.points.T))
+        exponents = invariant_exponents(self.program.degree)
+        return orthonormal_basis(points, self._triples.masses, exponents)
+
+    @cached_property
+    def _univariate(self) -> Basis:
+        return self._on_inner_products(0.0)
+
+    @cached_property
+    def _univariate_with_pole(self) -> Basis:
+        """Only F_0 counts at u = 1, where the other basis is huge."""
+        return self._on_inner_products(1 / self._size)
+
+    def _on_inner_products(self, pole: float) -> Basis:
+        """Return a basis with its values at 1, at the pairs, and at each entry of the triples."""
+        points = np.concatenate([[1.0], self._pairs.points, self._triples.points], axis=None)
+        masses = np.concatenate([[pole], self._pairs.masses, np.repeat(self._triples.masses, 3)])
+        powers = [(k,) for k in range(self.program.total_degree // 2 + 1)]
+        return orthonormal_basis(points[:, None], masses, powers)
+
+    def _samples(self, unknown: Unknown) -> Samples:
+        """Return the terms of one matrix. Those of the objective are divided by the size."""
+        (role, k), u = unknown, self._pairs.points[:, 0]
+        if role in MODULES:
+            return self._module_samples(unknown)
+        if role == "interval":
+            values = self._univariate.values[1 + self._first, None, : self.program.order(unknown)]
+            weights = self._pairs.masses * interval_multipliers(u)[k]
+            return Samples(self._first, values, weights[:, None])
+        rows = np.arange(-1, len(self._scales))
+        scales = np.append(1 / self._size, self._scales)[:, None]
+        if role == "pair":
+            values = gegenbauer(self.program.dimension, k, np.append(1, u))[k][:, None]
+            return Samples(
+                rows[: len(values)], values[:, :, None] ** 0, values * scales[: len(u) + 1]
+            )
+        vectors, weights = self._count_terms() if role == "count" else self._zonal_terms(unknown)
+        return Samples(rows, vectors, weights * scales)
+
+    def _count_terms(self) -> tuple[np.ndarray, np.ndarray]:
+        """Write B_11, 2 B_12 + B_22 and B_22 through four vectors of balanced lengths."""
+        size = self._size
+        vectors = np.array([[1, 0], [0, 1], [1, size], [1, -size]])
+        weights = np.array([[1, 0, 0, 0], [0, 1, 0.5 / size, -0.5 / size], [0, 1, 0, 0]])
+        weights = np.repeat(weights, [1, len(self._first), len(self._second)], axis=0)
+        return np.tile(vectors, (len(weights), 1, 1)), weights
+
+    def _zonal_terms(self, unknown: Unknown) -> tuple[np.ndarray, np.ndarray]:
+        """Write S_k at (1, 1, 1), 3 S_k at (u, u, 1) and S_k at the triples, with rank 6."""
+        pairs, u = 1 + self._first, self._pairs.points[:, 0]
+        places = np.vstack(
+            [
+                [0, 0, 0],
+                np.column_stack([pairs, pairs, 0 * pairs]),
+                1 + len(u) + np.arange(self._triples.points.size).reshape(-1, 3),
+            ]
+        )
+        points = np.concatenate([[1.0], u, self._triples.points], axis=None)[places]
+        kernel = self.program.zonal(*(np.roll(points, -i, axis=1) for i in range(3)))
+        weights = kernel[unknown.number] / 12
+        weights[pairs] *= 3
+        # A product f(u) f(v) is a difference of two squares. Where the weight is zero, f is huge.
+        values = self._basis(unknown).values[places, : self.program.order(unknown)]
+        others = np.roll(values, -1, axis=1)
+        return np.hstack([values + others, values - others]), np.hstack([weights, -weights])
+
+    def _module_samples(self, unknown: Unknown) -> Samples:
+        """Return the average of the squares over the permutations, with one term per generator."""
+        points, generators = self._triples.points, MODULES[unknown.role]
+        images = [[_values(g, points[:, p]) for g in generators] for p in permutations(range(3))]
+        frames = np.linalg.qr(np.transpose(images, (2, 0, 1)), mode="r")
+        sizes = map(len, self.program.exponents(unknown))
+        values = self._invariants.values[:, None]
+        parts = [frames[:, :, a, None] * values[:, :, :size] for a, size in enumerate(sizes)]
+        weights = self._scales[self._second] * triple_multipliers(*points.T)[unknown.number] / 6
+        return Samples.of(self._second, np.concatenate(parts, axis=2), weights[:, None])
+
+
+def _values(polynomial: fmpq_mpoly, points: np.ndarray) -> np.ndarray:
+    return np.array([float(polynomial(*map(rational, point))) for point in points.tolist()])

@@ -1,0 +1,150 @@
+"""Where a polynomial is low, and units and an origin in which it is well scaled."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+from flint import fmpq, fmpq_mpoly, fmpq_poly
+
+from symalg.applications.polynomials.polynomial import Polynomial
+from symalg.applications.polynomials.rationals import rational
+
+# Random points are tried at sizes up to 2^±this, and the best few are improved.
+_OCTAVES, _TRIALS, _STARTS, _STEPS = 24, 16, 6, 60
+# Units range up to 2^±this, which balances any coefficients that are accepted.
+_UNIT_BITS = 400
+# A new origin must make the largest coefficient this much smaller.
+_GAIN = 100
+
+
+def monomial_values(points: np.ndarray, exponents: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return the signs and the logarithms of the monomials at points without a zero entry."""
+    exponents = exponents.T.astype(float)
+    return 1 - 2 * ((points < 0) @ exponents % 2), np.log(abs(points)) @ exponents
+
+
+def centre(polynomial: Polynomial) -> list[fmpq] | None:
+    """Return the mean of the roots on each axis, if that origin shrinks the coefficients by far.
+
+    This undoes the cancellation in (x - 1000)^4, and keeps all symmetry.
+    """
+    terms, origin = polynomial.terms, []
+    for i, degree in enumerate(polynomial.exponents.max(axis=0, initial=1).tolist()):
+        axis = [0] * len(polynomial.names)
+        top, below = (terms[(*axis[:i], k, *axis[i + 1 :])] for k in (degree, degree - 1))
+        origin.append(-below / (degree * top) if top and degree > 1 else fmpq(0))
+    # A term x^a splits into the product of the a_i + 1.
+    growth = np.log1p(polynomial.exponents) @ np.array(list(map(bool, origin)))
+    if not any(origin) or np.exp(np.minimum(growth, 50)).sum() > 1e6:
+        return None
+    return origin if _GAIN * _largest(shifted(terms, origin)) < _largest(terms) else None
+
+
+def shifted(terms: fmpq_mpoly, origin: list[fmpq]) -> fmpq_mpoly:
+    """Return p(x + origin)."""
+    return terms.compose(*(x + c for x, c in zip(terms.context().gens(), origin, strict=True)))
+
+
+def _largest(terms: fmpq_mpoly) -> fmpq:
+    return max(abs(c) for powers, c in terms.terms() if any(powers))
+
+
+@dataclass(frozen=True, eq=False)
+class Valley:
+    """The lowest ``point`` that a local search found, and the exact ``value`` there."""
+
+    point: np.ndarray
+    value: fmpq
+
+
+def lowest_point(polynomial: Polynomial, random: np.random.Generator) -> Valley:
+    """Search from random points of many sizes, to guide the scaling and to check the bound."""
+    count = len(polynomial.names)
+    sizes = np.exp2(np.repeat(np.arange(-_OCTAVES, _OCTAVES + 1), _TRIALS))[:, None]
+    points = sizes * random.standard_normal((len(sizes), count))
+    with np.errstate(all="ignore"):
+        heights = np.concatenate([_height(polynomial, p) for p in np.split(points, _TRIALS)])
+        # The best points may all lie in one valley, so some of size 1 start too.
+        starts = [*np.argsort(heights)[:_STARTS], *range(_OCTAVES * _TRIALS, len(points))[:_STARTS]]
+        found = [np.zeros(count), *(_descend(polynomial, points[k]) for k in starts if count)]
+    valleys = [Valley(x, polynomial.terms(*map(rational, x.tolist()))) for x in found]
+    return min(valleys, key=lambda valley: valley.value)
+
+
+def _terms(polynomial: Polynomial, points: np.ndarray) -> np.ndarray:
+    signs, logarithms = monomial_values(points, polynomial.exponents)
+    return signs * np.exp(logarithms) * polynomial.coefficients * polynomial.exponents.any(axis=1)
+
+
+def _height(polynomial: Polynomial, points: np.ndarray) -> np.ndarray:
+    """Return the values with rounding counted against them, so that noise attracts no search."""
+    terms = _terms(polynomial, points)
+    heights = terms.sum(axis=1) + 1e-13 * abs(terms).sum(axis=1)
+    return np.where(np.isfinite(heights), heights, np.inf)
+
+
+def _descend(polynomial: Polynomial, x: np.ndarray) -> np.ndarray:
+    """Take Newton steps, with the Hessian made positive, each of the best of many lengths."""
+    exponents = polynomial.exponents.astype(float)
+    lengths = np.exp2(np.arange(3, -12, -1))[:, None]
+    height = _height(polynomial, x[None])[0]
+    for _ in range(_STEPS):
+        # The derivatives are in relative changes of x, then scaled to a unit diagonal.
+        terms = _terms(polynomial, x[None])[0]
+        gradient = terms @ exponents
+        hessian = (exponents.T * terms) @ exponents - np.diag(gradient)
+        scale = 1 / np.sqrt(
+            abs(terms) @ (exponents * (exponents - 1)) + 1e-9 * abs(terms) @ exponents + 1e-300
+        )
+        hessian *= np.outer(scale, scale)
+        if not np.isfinite(hessian).all():
+            break
+        values, vectors = np.linalg.eigh(hessian)
+        step = scale * (vectors @ ((scale * gradient) @ vectors / (abs(values) + 1e-12)))
+        trials = x * (1 - lengths * step) + 1e-300
+        heights = _height(polynomial, trials)
+        if not heights.min() < height - 1e-14 * abs(height):
+            break
+        x, height = trials[heights.argmin()], heights.min()
+    return x
+
+
+def falls_along_a_line(polynomial: Polynomial, point: np.ndarray) -> bool:
+    """Tell whether a simple line near that through ``point`` proves that there is no minimum."""
+    if not point.any():
+        return False
+    for denominator in (1, 12, 1000):
+        slopes = [Fraction(x).limit_denominator(denominator) for x in point / abs(point).max()]
+        degrees = polynomial.exponents.sum(axis=1).tolist()
+        line = [fmpq(0)] * (max(degrees) + 1)
+        for degree, (powers, coefficient) in zip(degrees, polynomial.terms.terms(), strict=True):
+            for slope, k in zip(slopes, powers, strict=True):
+                coefficient *= rational(slope) ** k if k else 1
+            line[degree] += coefficient
+        degree = fmpq_poly(line).degree()
+        if degree > 0 and (degree % 2 or line[degree] < 0):
+            return True
+    return False
+
+
+def units(polynomial: Polynomial, reach: np.ndarray) -> np.ndarray:
+    """Return for each variable the exponent of a power of two that serves as its unit.
+
+    The units are at least about ``reach``, and grow together until the terms are of one size:
+    that of the largest term at ``reach``, or 1 if that is more.
+    """
+    varying = polynomial.exponents.any(axis=1)
+    exponents, sizes = polynomial.exponents[varying], np.log2(abs(polynomial.coefficients[varying]))
+    least = np.round(np.log2(np.maximum(reach, 2.0**-_UNIT_BITS))).astype(np.int64)
+    if not varying.any():
+        return 0 * least
+    matrix = exponents.astype(float)
+    level = max((sizes + matrix @ least).max(), min(0, sizes.max())) + 1
+    growing, found = exponents.any(axis=0), least * exponents.any(axis=0)
+    for floor in range(-_UNIT_BITS, _UNIT_BITS):
+        trial = np.where(growing, np.maximum(found, floor), found)
+        growing &= ~(exponents[sizes + matrix @ trial > level].any(axis=0) & (trial > found))
+        found = np.where(growing, trial, found)
+        if not growing.any():
+            break
+    return found

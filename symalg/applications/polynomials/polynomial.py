@@ -1,0 +1,119 @@
+"""Polynomials with rational coefficients, and arithmetic on them that refuses to explode."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
+
+from symalg.errors import InputError, TooLargeError
+
+# Each limit is far beyond what a solve can handle, and is reached within a second or so.
+MOST_VARIABLES = 1000
+HIGHEST_DEGREE = 2000
+_MOST_TERMS = 300_000
+_MOST_BITS = 20_000
+_MOST_WORK = 200_000_000
+# What passing over a term in Python costs, in multiplications of words.
+_TERM_WORK = 100
+
+
+@dataclass(frozen=True, eq=False)
+class Polynomial:
+    """A polynomial in the variables ``names``.
+
+    ``rounded`` says that irrational coefficients were replaced, so that nothing can be proven.
+    """
+
+    names: tuple[str, ...]
+    terms: fmpq_mpoly
+    rounded: bool = False
+
+    @cached_property
+    def exponents(self) -> np.ndarray:
+        """A row for each term."""
+        rows = [list(map(int, powers)) for powers in self.terms.monoms()]
+        return np.array(rows, dtype=np.int64).reshape(len(rows), len(self.names))
+
+    @cached_property
+    def coefficients(self) -> np.ndarray:
+        """The nearest floats."""
+        return np.array([float(c) for c in self.terms.coeffs()])
+
+    def written(self, digits: int | None = None, power: str = "**") -> str:
+        """Return the polynomial as text, exactly or with coefficients of so many ``digits``."""
+        pieces = []
+        for powers, coefficient in zip(self.exponents.tolist(), self.terms.coeffs(), strict=True):
+            pairs = zip(self.names, powers, strict=True)
+            factors = [name if k == 1 else f"{name}{power}{k}" for name, k in pairs if k]
+            size = f"{float(abs(coefficient)):.{digits}g}" if digits else str(abs(coefficient))
+            if size != "1" or not factors:
+                factors.insert(0, size)
+            pieces.append(("- " if coefficient < 0 else "+ ") + "*".join(factors))
+        text = " ".join(pieces) or "+ 0"
+        return text[2:] if text[0] == "+" else "-" + text[2:]
+
+
+def ring(count: int) -> fmpq_mpoly_ctx:
+    """Return the polynomials in ``count`` variables."""
+    if count > MOST_VARIABLES:
+        raise TooLargeError(f"the polynomial has {count:,} variables; the most is {MOST_VARIABLES}")
+    return fmpq_mpoly_ctx.get(("x", count), "deglex")
+
+
+def total(terms: Sequence[fmpq_mpoly]) -> fmpq_mpoly:
+    """Add at least one polynomial, by halves: one by one takes quadratic time."""
+    half = len(terms) // 2
+    return total(terms[:half]) + total(terms[half:]) if half else terms[0]
+
+
+class Arithmetic:
+    """Products and powers within one budget. Each is refused before it is computed."""
+
+    def __init__(self) -> None:
+        self._work = 0.0
+
+    def product(self, first: fmpq_mpoly, second: fmpq_mpoly) -> fmpq_mpoly:
+        degree = int(first.total_degree() + second.total_degree())
+        if degree > HIGHEST_DEGREE:
+            raise TooLargeError(f"the polynomial has a degree above {HIGHEST_DEGREE}")
+        bits = _height(first) + _height(second)
+        if bits > _MOST_BITS:
+            raise TooLargeError("the polynomial has a number with thousands of digits")
+        pairs = terms = len(first) * len(second)
+        if pairs > _MOST_TERMS:
+            used = sum(map(any, zip(first.degrees(), second.degrees(), strict=True)))
+            terms = min(pairs, math.comb(used + degree, used))
+        words = (1 + bits // 64) ** 1.5 + first.context().nvars() / 8
+        self._work += pairs * words + terms * _TERM_WORK
+        if terms > _MOST_TERMS or self._work > _MOST_WORK:
+            raise TooLargeError("multiplying the polynomial out would give too many terms")
+        return first * second
+
+    def quotient(self, first: fmpq_mpoly, second: fmpq_mpoly) -> fmpq_mpoly:
+        if not second.is_constant():
+            raise InputError("a polynomial can be divided only by a number")
+        if second.is_zero():
+            raise InputError("there is a division by zero")
+        return self.product(first, second.context().constant(1 / second.leading_coefficient()))
+
+    def power(self, base: fmpq_mpoly, exponent: fmpq_mpoly) -> fmpq_mpoly:
+        number = fmpq(exponent.leading_coefficient())
+        if not exponent.is_constant() or number.denominator != 1:
+            raise InputError("an exponent must be a whole number")
+        if number < 0 and not base.is_constant():
+            raise InputError("a variable cannot have a negative exponent")
+        if abs(number) > _MOST_BITS:
+            raise TooLargeError(f"an exponent is above {_MOST_BITS:,}")
+        one = result = base.context().constant(1)
+        for digit in f"{abs(int(number.numerator)):b}":
+            result = self.product(result, result)
+            if digit == "1":
+                result = self.product(result, base)
+        return self.quotient(one, result) if number < 0 else result
+
+
+def _height(polynomial: fmpq_mpoly) -> int:
+    return max((c.height_bits() for c in polynomial.coeffs()), default=0)
