@@ -34,7 +34,7 @@ def number_array(values: Any, name: str = "the data") -> np.ndarray:
     if array.dtype.kind in "biu" and largest(array) < _INT_LIMIT:
         return array.astype(np.int64, copy=False)
     if array.dtype.kind in "iuO":
-        plain = [_plain(value, name) for value in array.ravel().tolist()]
+        plain = [v if type(v) is int else _plain(v, name) for v in array.ravel().tolist()]
         if not any(isinstance(value, float) for value in plain):
             small = all(isinstance(value, int) and abs(value) < _INT_LIMIT for value in plain)
             return np.array(plain, dtype=np.int64 if small else object).reshape(array.shape)
@@ -143,7 +143,8 @@ def bilinear(
     if len(parts) == 1 and below_u == below_v == 1:
         return parts[0]
     whole = sum(part.astype(object) << int(bits * k) for part, k in zip(parts, s + t, strict=True))
-    return number_array(whole * Fraction(1, below_u * below_v))
+    below = below_u * below_v
+    return number_array(whole if below == 1 else whole * Fraction(1, below))
 
 
 def joined(arrays: Sequence[np.ndarray]) -> np.ndarray:
