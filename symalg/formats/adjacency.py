@@ -49,7 +49,7 @@ def parse_adjacency_matrix(text: Text) -> ListedGraph:
     [[0, 1]]
     """
     square = parse_square(text).reported()
-    values = numbers.exact(square.text, square.values.ravel()).reshape(square.values.shape)
+    values = square.exact()
     edges.check_size(text.path, int(np.count_nonzero(values)))
     ends = np.argwhere(values)
     pairs = edges.Pairs(text.path, ends, values[*ends.T], lambda k: square.line_of(*ends[k]))

@@ -8,7 +8,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from symalg.errors import InputError
-from symalg.formats.packed import packed_output
+from symalg.formats.output import packed_output
 from symalg.formats.real_form import real_slack, real_variable
 from symalg.formats.text import FilePath
 from symalg.problems.problem import Problem, dense

@@ -65,20 +65,24 @@ def read_group(path: FilePath, degree: int | None = None) -> np.ndarray:
     if degree is not None and not (isinstance(degree, Integral) and degree >= 1):
         raise InputError(f"the degree must be a positive whole number, not {degree!r}")
     with reading(path):
-        text = gap.joined(read_text(path, may_be_empty=True)).uncommented(*COMMENTS).spaced(b'"')
-        mappings = [_mapping(*generator, degree) for generator in _generators(_code(text))]
-        order = int(
-            degree or max((points.max(initial=-1) + 1 for points, _ in mappings), default=0)
-        )
-        if not order:
-            raise text.error("no point is mentioned; give their number with --degree")
-        require_memory(4 * (len(mappings) + 8) * order, f"{path}: permutations of {order:,} points")
-        if order > _LARGEST_DEGREE:
-            raise text.error(f"the group has {order:,} points; the limit is 2^31 - 1")
-        generators = np.tile(np.arange(order, dtype=np.int32), (len(mappings), 1))
-        for generator, (points, images) in zip(generators, mappings, strict=True):
-            generator[points] = images
-        return generators
+        return parse_group(read_text(path, may_be_empty=True), degree)
+
+
+def parse_group(text: Text, degree: int | None = None) -> np.ndarray:
+    text = gap.joined(text).uncommented(*COMMENTS).spaced(b'"')
+    mappings = [_mapping(*generator, degree) for generator in _generators(_code(text))]
+    order = int(degree or max((points.max(initial=-1) + 1 for points, _ in mappings), default=0))
+    if not order:
+        raise text.error("no point is mentioned; give their number with --degree")
+    require_memory(
+        4 * (len(mappings) + 8) * order, f"{text.path}: permutations of {order:,} points"
+    )
+    if order > _LARGEST_DEGREE:
+        raise text.error(f"the group has {order:,} points; the limit is 2^31 - 1")
+    generators = np.tile(np.arange(order, dtype=np.int32), (len(mappings), 1))
+    for generator, (points, images) in zip(generators, mappings, strict=True):
+        generator[points] = images
+    return generators
 
 
 def _code(text: Text) -> Text:

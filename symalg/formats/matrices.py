@@ -35,19 +35,25 @@ def read_matrices(path: FilePath) -> list[np.ndarray]:
     4
     """
     with reading(path):
-        try:
-            arrays = _arrays(path, read_bytes(path))
-        except SymalgError:
-            raise
-        except _DAMAGE as error:
-            raise FormatError(path, f"this is not a sound NumPy .npz file: {error}") from None
-        orders = {array.shape[-1]: name for name, array in arrays if array.size}
-        if len(orders) != 1:
-            found = ", ".join(f"{order} in {name!r}" for order, name in orders.items()) or "none"
-            raise FormatError(path, f"the file needs matrices of one order, and has: {found}")
-        return [
-            m for _, array in arrays if array.size for m in array.reshape(-1, *array.shape[-2:])
-        ]
+        return parse_matrices(path, read_bytes(path))
+
+
+def is_numpy(data: bytes) -> bool:
+    return data.startswith((b"PK\x03\x04", npy.MAGIC_PREFIX))
+
+
+def parse_matrices(path: FilePath, data: bytes) -> list[np.ndarray]:
+    try:
+        arrays = _arrays(path, data)
+    except SymalgError:
+        raise
+    except _DAMAGE as error:
+        raise FormatError(path, f"this is not a sound NumPy .npz file: {error}") from None
+    orders = {array.shape[-1]: name for name, array in arrays if array.size}
+    if len(orders) != 1:
+        found = ", ".join(f"{order} in {name!r}" for order, name in orders.items()) or "none"
+        raise FormatError(path, f"the file needs matrices of one order, and has: {found}")
+    return [m for _, array in arrays if array.size for m in array.reshape(-1, *array.shape[-2:])]
 
 
 def _arrays(path: FilePath, data: bytes) -> list[tuple[str, np.ndarray]]:

@@ -1,5 +1,6 @@
 """Writing a file so that it appears whole or not at all."""
 
+import gzip
 import os
 import secrets
 import shutil
@@ -50,3 +51,15 @@ def atomic_output(path: str | os.PathLike[str], binary: bool = False) -> Iterato
             scratch.unlink(missing_ok=True)
     except OSError as error:
         raise InputError(f"cannot write {path}: {error.strerror or error}") from error
+
+
+@contextmanager
+def packed_output(path: str | os.PathLike[str]) -> Iterator[Any]:
+    """Open a binary stream as `atomic_output` does, through gzip for a name ending in ``.gz``."""
+    with atomic_output(path, binary=True) as stream:
+        if not os.fspath(path).lower().endswith(".gz"):
+            yield stream
+            return
+        # Without a name and a date, equal contents give equal files.
+        with gzip.GzipFile("", "wb", compresslevel=1, fileobj=stream, mtime=0) as packed:
+            yield packed

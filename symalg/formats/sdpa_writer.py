@@ -3,7 +3,7 @@
 import numpy as np
 
 from symalg.errors import InputError
-from symalg.formats.packed import packed_output
+from symalg.formats.output import packed_output
 from symalg.formats.real_form import real_entries, signed_size
 from symalg.formats.text import FilePath
 from symalg.problems.problem import Problem

@@ -33,6 +33,9 @@ class Square:
             log.warning("%s: line %d was read as labels", self.text.path, self.doubtful)
         return self
 
+    def exact(self) -> np.ndarray:
+        return numbers.exact(self.text, self.values.ravel()).reshape(self.values.shape)
+
     def line_of(self, row: int, column: int) -> int | None:
         return numbers.line_of_field(self.text, int(row) * len(self.values) + int(column))
 

@@ -6,7 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from symalg.errors import FormatError
 from symalg.formats import numbers
+from symalg.formats.square import parse_square
 from symalg.formats.text import COMMENTS, SEPARATORS, FilePath, Text, read_text, reading, shown
 from symalg.runtime.memory import require_memory
 
@@ -88,6 +90,8 @@ class _Instance:
 def read_tsp(path: FilePath) -> np.ndarray:
     """Return the symmetric matrix of distances, as int64 or Fractions, with a zero diagonal.
 
+    A file without TSPLIB's keywords holds just that matrix.
+
     Examples
     --------
     >>> path = getfixture("tmp_path") / "two.tsp"
@@ -100,22 +104,38 @@ def read_tsp(path: FilePath) -> np.ndarray:
     with reading(path):
         text = read_text(path).uncommented(*COMMENTS).with_decimal_points()
         instance = _instance(text.spaced(SEPARATORS + b'"'))
-        _refuse_other_problems(instance)
-        field, line = instance.word(b"DIMENSION")
-        count = numbers.whole(instance.text, field, line, "DIMENSION")
-        if count < 1:
-            raise instance.text.error(f"DIMENSION must be positive, not {count}", line)
-        require_memory(24 * count**2, f"{path}: the distances between {count:,} cities")
-        rule, line = instance.word(b"EDGE_WEIGHT_TYPE")
-        if rule == b"EXPLICIT":
-            distances = _explicit(instance, count)
-        elif match := _RULE.fullmatch(rule):
-            cities = _cities(instance.part(b"NODE_COORD_SECTION"), count, int(match[2] or 2))
-            distances = _computed(instance.text, cities, _DISTANCES[match[1] or match[3]])
+        if instance.parts.keys() - {b"NAME", b"COMMENT", b"EOF"}:
+            distances = _distances(instance)
         else:
-            raise instance.text.error(f"EDGE_WEIGHT_TYPE {shown(rule)} is not supported", line)
+            distances = _bare_matrix(text)
         np.fill_diagonal(distances, 0 * distances[0, 0])
         return distances
+
+
+def _bare_matrix(text: Text) -> np.ndarray:
+    try:
+        square = parse_square(text).reported()
+    except FormatError as error:
+        reason = f"{error.reason}; a file that is no matrix of distances needs DIMENSION and the "
+        raise text.error(reason + "other keywords of TSPLIB", error.line) from None
+    return _symmetric(square.text, square.exact())
+
+
+def _distances(instance: _Instance) -> np.ndarray:
+    text = instance.text
+    _refuse_other_problems(instance)
+    field, line = instance.word(b"DIMENSION")
+    count = numbers.whole(text, field, line, "DIMENSION")
+    if count < 1:
+        raise text.error(f"DIMENSION must be positive, not {count}", line)
+    require_memory(24 * count**2, f"{text.path}: the distances between {count:,} cities")
+    rule, line = instance.word(b"EDGE_WEIGHT_TYPE")
+    if rule == b"EXPLICIT":
+        return _explicit(instance, count)
+    if match := _RULE.fullmatch(rule):
+        cities = _cities(instance.part(b"NODE_COORD_SECTION"), count, int(match[2] or 2))
+        return _computed(text, cities, _DISTANCES[match[1] or match[3]])
+    raise text.error(f"EDGE_WEIGHT_TYPE {shown(rule)} is not supported", line)
 
 
 def _instance(text: Text) -> _Instance:
@@ -163,12 +183,15 @@ def _explicit(instance: _Instance, count: int) -> np.ndarray:
         distances, (rows, columns) = np.zeros((count, count), values.dtype), listed(count, offset)
         distances[rows, columns] = distances[columns, rows] = values
         return distances
-    distances = values.reshape(count, count)
+    return _symmetric(text, values.reshape(count, count))
+
+
+def _symmetric(text: Text, distances: np.ndarray) -> np.ndarray:
     for i, j in np.argwhere(distances != distances.T)[:1]:
         raise text.error(
             f"the instance is asymmetric: the distance from city {i + 1} to city {j + 1} is "
             f"{distances[i, j]}, and {distances[j, i]} back",
-            numbers.line_of_field(text, j * count + i),
+            numbers.line_of_field(text, j * len(distances) + i),
         )
     return distances
 

@@ -109,6 +109,7 @@ SAMPLES = {
         "EDGE_WEIGHT_SECTION\n3 4\n5\nEOF\n",
         CITIES,
     ),
+    "tsp-matrix": (tsp, "0 3 4\n3 0 5\n4 5 0\n", CITIES),
     "tsp-coordinates": (
         tsp,
         "DIMENSION: 3\nEDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n1 0.5 0\n3 0.5 4\n2 3.5 0\n",
