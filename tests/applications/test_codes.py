@@ -1,4 +1,3 @@
-import json
 import math
 import tomllib
 from fractions import Fraction
@@ -11,8 +10,8 @@ from hypothesis import strategies as st
 import symalg
 from symalg import code_bound
 from symalg.applications.codes import BOUNDS
-from symalg.cli.main import run
 from tests.outside import csdp_optimum
+from tests.program import program
 from tests.published import DATA
 
 PUBLISHED = tomllib.loads((DATA / "codes.toml").read_text(encoding="utf-8"))["bounds"]
@@ -29,11 +28,14 @@ def lexicode_size(n, d):
 
 
 @pytest.mark.parametrize("row", PUBLISHED, ids="{0[bound]}-{0[q]}-{0[n]}-{0[d]}".format)
-def test_published_bounds(row):
+def test_published_bounds_are_reproduced_and_proven(row):
     bound = code_bound(row["n"], row["d"], alphabet=row["q"], bound=row["bound"])
     assert bound.status == "optimal"
     assert bound.value == pytest.approx(row["value"], rel=1e-6)
     assert bound.integer_bound == row.get("printed", int(row["value"]))
+    proof = symalg.verify(symalg.certify(bound))
+    assert proof.bound == pytest.approx(row["value"], rel=1e-6)
+    assert f"≤ {bound.integer_bound}," in proof.claim
 
 
 @pytest.mark.parametrize(
@@ -123,11 +125,10 @@ def test_no_time_gives_no_bound(name):
     assert (bound.status, bound.integer_bound) == ("limit", None)
 
 
-def test_the_command(capsys):
-    assert run(["code", "19", "6", "--bound", "delsarte"]) == 0
-    assert "A(19, 6) ≤ 1289\nthe bound of Delsarte is exactly 34816/27" in capsys.readouterr().out
-    assert run(["code", "7", "4", "--alphabet", "4", "--json"]) == 0
-    answer = json.loads(capsys.readouterr().out)
+def test_the_command():
+    output = program("code", 19, 6, "--bound", "delsarte").output
+    assert "A(19, 6) ≤ 1289\nthe bound of Delsarte is exactly 34816/27" in output
+    answer = program("code", 7, 4, "--alphabet", 4, "--json").json
     assert (answer["integer_bound"], answer["delsarte"]) == (169, "896/5")
     assert sum(b["size"] * b["multiplicity"] for b in answer["blocks"]) == answer["order"] == 4**7
     assert sum(answer["distribution"]) == pytest.approx(answer["value"], rel=1e-6)
@@ -144,6 +145,6 @@ def test_the_command(capsys):
         ("30 8 --reduce none", "memory"),
     ],
 )
-def test_bad_input_is_refused(arguments, cause, capsys):
-    assert run(["code", *arguments.split()]) == 2
-    assert cause in capsys.readouterr().err
+def test_bad_input_is_refused(arguments, cause):
+    done = program("code", *arguments.split())
+    assert done.code == 2 and cause in done.errors
