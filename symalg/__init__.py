@@ -26,6 +26,7 @@ _EXPORTS = {
     "api.kissing": ["kissing_bound"],
     "api.sos": ["sos_bound"],
     "api.theta": ["lovasz_theta"],
+    "api.truss": ["design_truss"],
     "api.tsp": ["tsp_bound"],
     "applications.base": ["Bound"],
     "certificates.checker.certificate": ["Certificate", "verify"],

@@ -1,0 +1,135 @@
+"""The truss of least volume whose fundamental frequency meets a bound."""
+
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+import numpy as np
+import scipy.linalg
+import scipy.sparse as sp
+
+from symalg.applications.base import Application, Bound
+from symalg.applications.ground_structure import GroundStructure, Symmetry
+from symalg.errors import NumericalError
+from symalg.problems.cone import Block, Kind
+from symalg.problems.data import ProblemData
+from symalg.problems.expressions import Variable
+from symalg.problems.invariant import InvariantProblem
+from symalg.problems.problem import Problem
+from symalg.problems.solution import Solution, Status
+from symalg.runtime.memory import require_memory
+from symalg.runtime.progress import stage
+from symalg.wedderburn.generated import generated_algebra
+
+# Bringing an orbit's matrix into blocks costs as much as an iteration on the sparse problem.
+_FEW_ORBITS = 40
+# Below this many operations for all orbits, it does not matter.
+_CHEAP = 1e9
+# The share of a matrix that may lie outside the blocks. Soft modes need it far below the tolerance.
+_NOISE = 1e-10
+# A coordinate without mass gets this much more stiffness, in case it is part of a mechanism.
+_STEADYING = 1e-12
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class TrussDesign(Bound):
+    """The value is the least volume.
+
+    Attributes
+    ----------
+    structure
+        The ground structure, with its ``nodes``, ``bars``, their ``lengths``, and ``omega``.
+    areas
+        The cross-section of each bar; None unless optimal.
+    orbits
+        For each bar, the number of its class under the symmetry that was used.
+    squared_frequency
+        The least λ with K v = λ M v, computed from the areas on the whole structure.
+    """
+
+    structure: GroundStructure
+    areas: np.ndarray | None
+    orbits: np.ndarray
+    squared_frequency: float | None
+
+
+class Truss(Application):
+    """Minimise Σ ℓ_i z_i over z ≥ 0 with Σ z_i (K_i - Ω M_i) ⪰ Ω M_0.
+
+    Averaging a design over the isometries keeps it feasible, so an orbit of bars shares one area.
+    The sums over orbits commute with the isometries, and so generate an algebra of small blocks
+    (Bai, de Klerk, Pasechnik and Sotirov).
+    """
+
+    def __init__(self, structure: GroundStructure, seed: int = 0) -> None:
+        self.structure, self._seed = structure, seed
+        self._symmetry = Symmetry(np.zeros((0, 0)), 1, np.arange(len(structure.bars)))
+        self._areas: Variable | None = None
+
+    def state(self, symmetry: bool) -> Problem | InvariantProblem:
+        if symmetry:
+            with stage("group"):
+                self._symmetry = self.structure.symmetry()
+        lengths = np.bincount(self._symmetry.orbits, self.structure.lengths)
+        load = self.structure.omega * self.structure.node_masses
+        affordable = len(lengths) <= max(_FEW_ORBITS, _CHEAP / len(load) ** 3)
+        if self._symmetry.order > 1 and affordable:
+            with suppress(NumericalError):  # The blocks cannot be told, but are not needed.
+                return self._over_algebra(lengths, load)
+        return self._sparse(lengths, load)
+
+    def _over_algebra(self, lengths: np.ndarray, load: np.ndarray) -> InvariantProblem:
+        sums = [
+            self.structure.assemble(self._symmetry.orbits == orbit, 1, -self.structure.omega)
+            for orbit in range(len(lengths))
+        ]
+        matrices = [*sums, sp.diags_array(load)]
+        require_memory(300 * len(load) ** 2, f"the blocks of {len(load):,} free coordinates")
+        # Neighbouring waves round a long ring are nearly alike to the bars, but not to this.
+        coupling = self.structure.random_coupling(self._symmetry.generators, self._seed)
+        algebra = generated_algebra(*matrices, coupling, tolerance=_NOISE, seed=self._seed)
+        rows = np.array([algebra.element(matrix).coefficients for matrix in matrices])
+        rows = (rows + algebra.transpose(rows)) / 2
+        self._areas = z = Variable(len(lengths), nonnegative=True)
+        slack = (rows[:-1].T @ z - rows[-1]).as_matrix(algebra)
+        return InvariantProblem(minimize=lengths @ z, constraints=[slack >> 0])
+
+    def _sparse(self, lengths: np.ndarray, load: np.ndarray) -> Problem:
+        """Return the program in which the areas are the multipliers y."""
+        bar, row, column, values = self.structure.bar_entries(1, -self.structure.omega)
+        upper, rows, orbits = row <= column, np.arange(len(load)), np.arange(len(lengths))
+        parts = [
+            (0, 0, rows, rows, load),
+            (1 + self._symmetry.orbits[bar[upper]], 0, row[upper], column[upper], values[upper]),
+            # As stiff as a bar, so that a negative area counts as much as the stiffness it takes.
+            (1 + orbits, 1, orbits, orbits, np.full(len(orbits), abs(values).max(initial=0) or 1)),
+        ]
+        columns = zip(*(np.broadcast_arrays(*part) for part in parts), strict=True)
+        matrix, block, row, column, values = map(np.concatenate, columns)
+        blocks = [Block(Kind.SYMMETRIC, len(load)), Block(Kind.NONNEGATIVE, len(lengths))]
+        data = ProblemData.from_triplets(
+            blocks, matrix, (block, row, column), values, lengths, stated_as_dual=True
+        )
+        return Problem.from_data(data)
+
+    def read(self, solution: Solution) -> TrussDesign:
+        if self._symmetry.order > 1:
+            facts = {**solution.facts, "group_order": self._symmetry.order}
+            solution = replace(solution, facts=facts)
+        if solution.status != Status.OPTIMAL:
+            return TrussDesign(solution, self.structure, None, self._symmetry.orbits, None)
+        areas = solution.y if self._areas is None else solution[self._areas]
+        areas = np.maximum(areas, 0)[self._symmetry.orbits]
+        with stage("frequency"):
+            frequency = squared_frequency(self.structure, areas)
+        return TrussDesign(solution, self.structure, areas, self._symmetry.orbits, frequency)
+
+
+def squared_frequency(structure: GroundStructure, areas: np.ndarray) -> float:
+    """Return the least λ with K v = λ M v. It is found from the largest 1/(λ + Ω)."""
+    mass = structure.assemble(areas, 0, 1).diagonal() + structure.node_masses
+    shifted = structure.assemble(areas, 1, 0).toarray() + np.diag(structure.omega * mass)
+    diagonal = shifted.diagonal()
+    shifted += np.diag(_STEADYING * diagonal * (mass == 0) + (diagonal == 0))
+    last = (len(mass) - 1,) * 2
+    (largest,) = scipy.linalg.eigvalsh(np.diag(mass), shifted, subset_by_index=last)
+    return float(1 / largest - structure.omega)
