@@ -34,8 +34,8 @@ log = logging.getLogger(__name__)
 _GLANCE, _PURSUIT, _ON_REQUEST = (0.05, 0.06), (0.15, 0.5), (60.0, 1.0)
 # Unless a reduction is requested, it must leave at most this share of the variables.
 _WORTHWHILE = 0.75
-# What refinement usually takes, in rounds; the decomposition after it counts as three.
-_ROUNDS = 8
+# What refinement usually takes, in rounds.
+_ROUNDS = 6
 # Loading the graph search and the kernels for groups; searching; listing the orbitals.
 _GROUP_SECONDS, _PER_EDGE, _PER_PAIR = 1.5, 1e-5, 2e-7
 
@@ -153,6 +153,7 @@ class _Routes:
                 source, found = "refinement", refined
         if found is None or _count(found[1]) > most:
             raise Abandoned("too few entries are alike")
+        self._allow(_PURSUIT, self._seconds_otherwise)  # What is spent no longer counts.
         reduction = self.stated(source, *found)
         reduction.facts.update(facts)
         return reduction

@@ -11,7 +11,7 @@ import scipy.sparse as sp
 from symalg.reduction.presolve.layout import FREE
 from symalg.reduction.representation import Representation, without_dust
 from symalg.reduction.symmetry.budget import STEP
-from symalg.reduction.symmetry.cell_blocks import CellBlock, regular_block, wedderburn_blocks
+from symalg.reduction.symmetry.cell_blocks import CellBlocks, regular_block, wedderburn_blocks
 from symalg.reduction.symmetry.flat import MATRIX, Flat
 from symalg.reduction.symmetry.rotation import Rotation
 from symalg.reduction.symmetry.triangles import Triangles
@@ -65,17 +65,17 @@ class Subspace:
         self.signed = np.unique(colours[alone & (flat.kind != FREE)])
         self.free = np.unique(colours[flat.kind == FREE])
         blocks = self._cell_blocks(random)
-        orders = (*(block.order for block in blocks), *orders)
+        orders = (*(order for own in blocks for order in own.orders), *orders)
         kept = sp.eye_array(self.dimension, format="csr")[len(self._norms) :]
-        transform = sp.vstack([*(block.transform for block in blocks), kept], format="csr")
+        transform = sp.vstack([*(own.transform for own in blocks), kept], format="csr")
         self.representation = Representation(orders, np.ones(len(orders)), transform)
         # Scalars count as blocks only if there are no others.
         counted = alone & ((flat.kind == MATRIX) | (MATRIX not in flat.kind))
         copies = np.unique(colours[counted], return_counts=True)[1].tolist()
-        self.components = [block.component for block in blocks if block.component] + rotated
+        self.components = [block for own in blocks for block in own.components] + rotated
         self.components += [Component(1, count, Field.REAL) for count in copies]
 
-    def _cell_blocks(self, random: np.random.Generator) -> list[CellBlock]:
+    def _cell_blocks(self, random: np.random.Generator) -> list[CellBlocks]:
         """Parts that share a cell share all, and are semidefinite together; one stands for them."""
         layout, blocks = self.layout, []
         least = np.full(len(layout.sizes), len(self._norms))
@@ -86,15 +86,14 @@ class Subspace:
         for part, copies in zip(parts[first], counts.tolist(), strict=True):
             used, local = np.unique(self._cells[layout.span(part)], return_inverse=True)
             cells = local[layout.unpacking(layout.sizes[part])]
-            for order, own, block in (
-                [regular_block(cells)]
+            orders, own, components = (
+                regular_block(cells)
                 if self.regular
                 else wedderburn_blocks(cells, self.flat.budget, random)
-            ):
-                shape = own.shape[0], self.dimension
-                transform = sp.csr_array((own.data, used[own.indices], own.indptr), shape)
-                block = block and replace(block, multiplicity=copies * block.multiplicity)
-                blocks.append(CellBlock(order, transform, block))
+            )
+            shape = own.shape[0], self.dimension
+            transform = sp.csr_array((own.data, used[own.indices], own.indptr), shape)
+            blocks.append(CellBlocks(orders, transform, _repeated(components, copies)))
         return blocks
 
     @property
@@ -111,10 +110,7 @@ class Subspace:
         blocks = [[block] for block in sorted(outer, key=lambda block: block.real_order == 1)]
         for part, rotation in self._rotations.items():
             k = np.searchsorted(self.flat.start, self.layout.members(part)[0])
-            copies = blocks[k][0].multiplicity
-            blocks[k] = [
-                replace(b, multiplicity=copies * b.multiplicity) for b in rotation.components
-            ]
+            blocks[k] = _repeated(rotation.components, blocks[k][0].multiplicity)
         return [block for pieces in blocks for block in pieces]
 
     def coordinates(self, rows: sp.csr_array) -> sp.csr_array:
@@ -177,6 +173,10 @@ def facts_of(blocks: list[Component]) -> dict[str, Any]:
         "symmetric_dimension": sum(b.size + b.real_order * (b.size - 1) // 2 for b in blocks),
         "blocks": tuple(blocks[k] for k in usual_order(blocks)),
     }
+
+
+def _repeated(blocks: list[Component], copies: int) -> list[Component]:
+    return [replace(block, multiplicity=copies * block.multiplicity) for block in blocks]
 
 
 def _packed(stack: np.ndarray) -> np.ndarray:

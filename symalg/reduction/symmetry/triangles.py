@@ -59,7 +59,7 @@ class Triangles:
     def index(self, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
         """Return where entries are packed; -1 for those between two parts."""
         part, first, second = self.part[rows], self._place[rows], self._place[columns]
-        inner = _packed_index(first, second, self.sizes[part])
+        inner = packed_index(first, second, self.sizes[part])
         return np.where(part == self.part[columns], self._offset[part] + inner, -1)
 
     @cached_property
@@ -90,7 +90,7 @@ class Triangles:
         """Return where each entry of a matrix of this size is within its triangle."""
         if size not in self._unpackings:
             rows = np.arange(size)
-            self._unpackings[size] = _packed_index(rows[:, None], rows, size)
+            self._unpackings[size] = packed_index(rows[:, None], rows, size)
         return self._unpackings[size]
 
     def _runs(self) -> list[tuple[int, int, int]]:
@@ -99,6 +99,7 @@ class Triangles:
         return list(zip(sizes, first, [*first[1:], len(self.sizes)], strict=True))
 
 
-def _packed_index(rows: np.ndarray, columns: np.ndarray, size: np.ndarray | int) -> np.ndarray:
+def packed_index(rows: np.ndarray, columns: np.ndarray, size: np.ndarray | int) -> np.ndarray:
+    """Return where entries are in an upper triangle that is packed row by row."""
     low = np.minimum(rows, columns)
     return low * (2 * size - low - 1) // 2 + np.maximum(rows, columns)
