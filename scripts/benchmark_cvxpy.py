@@ -1,22 +1,26 @@
-"""Time ϑ′ of the Erdős–Rényi graph ER(q), written naively in CVXPY, with symalg, SCS and Clarabel.
+"""Time ϑ′ of the Erdős–Rényi graph ER(11), written naively in CVXPY, with symalg, SCS and Clarabel.
 
-Each solver runs in its own process at the tolerance 1e-7. The time is that of CVXPY's ``solve``
-less its compilation of the model, which is shown apart; a small model is solved first, so that
-no import is counted.
+Each solver runs in its own process at the tolerance 1e-7. The time is that of CVXPY's ``solve``,
+with its compilation of the model. A small model is solved first, so that no import is counted.
 """
 
-import argparse
-import itertools
 import json
+import math
 import sys
 import time
+from pathlib import Path
 
 import cvxpy as cp
 import numpy as np
+from claims import THREADS, Claims, run_parts
 from peers import measure
+from written_out import polarity_graph
 
 import symalg.cvxpy
 
+VALUE = 31.087704
+# A peer that is stopped has taken at least that long.
+PATIENCE = 60
 TOLERANCE = 1e-7
 SOLVERS = {
     "symalg": {"solver": symalg.cvxpy.Solver(tolerance=TOLERANCE)},
@@ -27,54 +31,44 @@ SOLVERS = {
 
 def theta_prime(q: int) -> cp.Problem:
     """Return the model for a prime q: points of the projective plane, adjacent if orthogonal."""
-    triples = itertools.product(range(q), repeat=3)
-    points = np.array([p for p in triples if next(filter(None, p), 0) == 1])
-    rows, columns = np.nonzero(np.triu(points @ points.T % q == 0, 1))
-    X = cp.Variable((len(points), len(points)), symmetric=True)
+    edges = polarity_graph(q)
+    rows, columns = np.nonzero(np.triu(edges))
+    X = cp.Variable(edges.shape, symmetric=True)
     constraints = [X >> 0, X >= 0, cp.trace(X) == 1, X[rows, columns] == 0]
     return cp.Problem(cp.Maximize(cp.sum(X)), constraints)
 
 
-def run(name: str, q: int) -> dict[str, float | str]:
+def work(name: str) -> None:
     theta_prime(5).solve(**SOLVERS[name])
-    model = theta_prime(q)
+    model = theta_prime(11)
     started = time.perf_counter()
     model.solve(**SOLVERS[name])
     seconds = time.perf_counter() - started
-    return {
-        "status": model.status,
-        "value": model.value,
-        "violation": max(float(np.max(c.violation())) for c in model.constraints),
-        "compile": model.compilation_time,
-        "solve": seconds - model.compilation_time,
-    }
+    violation = max(float(np.max(c.violation())) for c in model.constraints)
+    print(json.dumps([seconds, model.value, violation]))
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("solvers", nargs="*", default=list(SOLVERS))
-    parser.add_argument("--q", type=int, default=11, help="a prime")
-    parser.add_argument("--threads", type=int, default=2)
-    parser.add_argument("--time-limit", type=float, default=300)
-    parser.add_argument("--worker", action="store_true", help=argparse.SUPPRESS)
-    arguments = parser.parse_args()
-    if arguments.worker:
-        print(json.dumps(run(arguments.solvers[0], arguments.q)))
-        return
-    print("solver    status          value  violation  compile s  solve s  peak MB")
-    for name in arguments.solvers:
-        command = [sys.executable, __file__, name, "--worker", "--q", str(arguments.q)]
-        done = measure(command, arguments.threads, arguments.time_limit)
-        if done.code != 0:
-            reason = "time limit" if done.code is None else f"exit {done.code}"
-            print(f"{name:9} no answer after {done.wall_seconds:.0f} s ({reason})")
-            continue
-        row = json.loads(done.output)
-        print(
-            f"{name:9} {row['status']:9} {row['value']:11.7f} {row['violation']:10.1e} "
-            f"{row['compile']:10.2f} {row['solve']:8.2f} {done.peak_bytes / 1e6:8.0f}"
-        )
+def seconds(claims: Claims, name: str) -> float:
+    done = measure([sys.executable, __file__, "--work", name], THREADS, PATIENCE)
+    if done.code is None and name != "symalg":
+        print(f"       {name} was stopped after {PATIENCE} s")
+        return PATIENCE / 2  # The start and the small model take far less than the other half.
+    if done.code != 0:
+        sys.exit(f"{name} failed:\n{done.errors}")
+    taken, value, violation = json.loads(done.output)
+    figures = f"{value:.7f} in {taken:.2f} s, violation {violation:.0e}"
+    claims.holds(name, math.isclose(value, VALUE, rel_tol=1e-6), figures)
+    return taken
+
+
+def erdos_renyi(claims: Claims, folder: Path) -> None:
+    ours = seconds(claims, "symalg")
+    claims.at_least("ahead of SCS", seconds(claims, "scs") / ours, 1)
+    claims.at_least("ahead of Clarabel", seconds(claims, "clarabel") / ours, 10)
 
 
 if __name__ == "__main__":
-    main()
+    if sys.argv[1:2] == ["--work"]:
+        work(sys.argv[2])
+    else:
+        run_parts(__doc__, [erdos_renyi])

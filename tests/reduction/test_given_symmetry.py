@@ -4,9 +4,9 @@ import pytest
 import scipy.linalg
 
 import symalg
+from scripts import written_out as written
 from symalg import InputError, NotInvariantError, Problem, reduce, solve, write_problem
 from tests.program import program
-from tests.reduction import symmetric_problems as written
 from tests.reduction.test_symmetry import QUATERNION, blocks, checked
 
 ROTATION = [1, 2, 3, 4, 0]

@@ -8,12 +8,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from scripts import written_out as written
 from symalg import LowRank, Problem, read_problem, reduce, solve, write_problem
 from symalg.problems.cone import Block, Kind
 from symalg.wedderburn.components import Field, describe_components
 from tests.outside import csdp_optimum, shared
 from tests.program import program
-from tests.reduction import symmetric_problems as written
 
 SEEDS = st.integers(0, 10**6)
 REAL, COMPLEX, QUATERNION = Field

@@ -1,4 +1,4 @@
-"""Problems with symmetry, written out in full as their users would."""
+"""Problems with symmetry, written out in full as their users would, for benchmarks and tests."""
 
 import itertools
 from dataclasses import replace
@@ -6,6 +6,7 @@ from dataclasses import replace
 import networkx as nx
 import numpy as np
 import scipy.sparse as sp
+from scipy.optimize import linear_sum_assignment
 
 from symalg.groups.cyclic_orderings import CyclicOrderings
 from symalg.problems.cone import Block, Kind
@@ -86,8 +87,6 @@ def polarity_graph(q):
 
 def latin_square_graph(order, seed):
     """The strongly regular graph of a random Latin square; from order 8 on it is mostly rigid."""
-    from scipy.optimize import linear_sum_assignment
-
     random, used, rows = np.random.default_rng(seed), np.zeros((order, order)), []
     for _ in range(order):
         rows.append(linear_sum_assignment(random.random((order, order)) + order * used)[1])
