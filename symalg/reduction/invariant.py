@@ -1,5 +1,6 @@
 """From an `InvariantProblem` to a block `Problem`, in the form with the smaller Schur matrix."""
 
+import math
 from typing import Any
 
 from symalg.algebra.base import Algebra
@@ -69,6 +70,7 @@ def algebra_facts(algebra: Algebra) -> dict[str, Any]:
         "dimension": algebra.dimension,
         "symmetric_dimension": algebra.symmetric_dimension,
     }
-    if isinstance(algebra, Centralizer):
-        facts["group_order"] = algebra.group.order
+    factors = getattr(algebra, "factors", [algebra])
+    if all(isinstance(factor, Centralizer) for factor in factors):
+        facts["group_order"] = math.prod(factor.group.order for factor in factors)
     return facts
