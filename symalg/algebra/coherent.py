@@ -71,6 +71,15 @@ class CoherentAlgebra(Algebra):
     def identity(self) -> Element:
         return Element(self, (self.first == self.second).astype(np.int64))
 
+    @cached_property
+    def loop_colours(self) -> np.ndarray:
+        """The colour of (x, x), for the pairs (x, y) of each colour."""
+        # Each colour's least pair begins at the least point of a fibre.
+        (loops,) = np.nonzero(self.first == self.second)
+        colours = np.zeros(self.order, dtype=np.int64)
+        colours[self.first[loops]] = loops
+        return colours[self.first]
+
     def matrix(self, x: np.ndarray) -> np.ndarray:
         require_memory(12 * self.order**2, f"a dense matrix of order {self.order:,}")
         return x[self._colours]

@@ -34,6 +34,7 @@ class Cut(Application):
         if graph.order == 0:
             raise InputError("the graph has no vertices")
         self.graph, self.bisection, self.seed = graph, bisection, seed
+        self.certificate_kind = "partition" if bisection else "maxcut"
         weights = graph.edge_weights
         self.weights = None if weights is None else numbers.number_array(weights, "the weights")
 
@@ -42,10 +43,11 @@ class Cut(Application):
         if symmetry and (group := self.graph.known_group) is not None:
             algebra = Centralizer(group)
             if self.graph.edge_count >= _LISTED_EDGES_PER_CUBE * algebra.dimension**3:
-                return self._invariant(algebra)
-        return self._listed()
+                return self.invariant_program(algebra)
+        return self.listed_program()
 
-    def _invariant(self, algebra: Centralizer) -> InvariantProblem:
+    def invariant_program(self, algebra: Centralizer) -> InvariantProblem:
+        """Return the relaxation of a named graph over the algebra of its group."""
         X = MatrixVariable(algebra)
         edges = self.graph.adjacent(algebra.first, algebra.second).astype(np.int64)
         weight = (2 * self.graph.edge_count - X.dot(edges)) / 4
@@ -55,7 +57,8 @@ class Cut(Application):
         constraints.append(X.dot(algebra.all_ones) == algebra.order % 2)
         return InvariantProblem(minimize=weight, constraints=constraints)
 
-    def _listed(self) -> Problem:
+    def listed_program(self) -> Problem:
+        """Return the relaxation with sparse data."""
         n, (u, v), w = self.graph.order, self.graph.edges.T, self._edge_weights()
         vertices = np.arange(n)
         terms = [Terms(0, u, u, w, 4), Terms(0, v, v, w, 4), Terms(0, u, v, -w, 2)]

@@ -74,11 +74,11 @@ def vertex_names(graph: Graph, chosen: np.ndarray) -> list[Hashable]:
 
 
 def square_matrix(values: Any, name: str) -> np.ndarray:
-    """Return a dense or sparse square matrix as integers or fractions; a float is one of these."""
+    """Return a dense or sparse square matrix as an array, with its numbers unrounded."""
     matrix = number_array(values.toarray() if hasattr(values, "toarray") else values, name)
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1] or not matrix.size:
         raise InputError(f"{name} must be square and not empty, not of shape {matrix.shape}")
-    return exact(matrix)
+    return matrix
 
 
 def exact(numbers: np.ndarray) -> np.ndarray:
@@ -88,23 +88,28 @@ def exact(numbers: np.ndarray) -> np.ndarray:
     )
 
 
-def algebra_of(matrix: np.ndarray, symmetry: bool) -> CoherentAlgebra:
-    """Return the least coherent algebra that holds ``matrix``, or that of all matrices.
-
-    If it is the centralizer of the automorphisms, it is given as such, with its group.
-    """
+def closure_of(matrix: np.ndarray, symmetry: bool) -> CoherentAlgebra:
+    """Return the least coherent algebra that holds ``matrix``, or that of all matrices."""
     n = len(matrix)
-    if not symmetry or (closure := coherent_closure(matrix)).dimension == n * n:
-        return Centralizer(PermutationGroup([], n))
+    if symmetry and (closure := coherent_closure(matrix)).dimension < n * n:
+        return closure
+    return Centralizer(PermutationGroup([], n))
+
+
+def algebra_of(matrix: np.ndarray, symmetry: bool) -> CoherentAlgebra:
+    """Return `closure_of`, with its group if it is the centralizer of the automorphisms."""
+    closure = closure_of(matrix, symmetry)
+    if isinstance(closure, Centralizer):
+        return closure
     orbitals = Centralizer(matrix_automorphisms(matrix))
     return orbitals if orbitals.dimension == closure.dimension else closure
 
 
 def row_sums(algebra: CoherentAlgebra) -> sp.csr_array:
     """Return the matrix that maps coefficients to the sum of a row of each fibre."""
-    (loops,) = np.nonzero(algebra.identity.coefficients)
-    fibre, sizes = np.searchsorted(algebra.first[loops], algebra.first), algebra.squared_norms
-    return sp.csr_array((sizes // sizes[loops[fibre]], (fibre, np.arange(algebra.dimension))))
+    loops, sizes = algebra.loop_colours, algebra.squared_norms
+    fibre = np.unique(loops, return_inverse=True)[1]
+    return sp.csr_array((sizes // sizes[loops], (fibre, np.arange(algebra.dimension))))
 
 
 def check_choice(relaxation: str, choices: tuple[str, ...]) -> None:

@@ -11,13 +11,14 @@ import scipy.sparse as sp
 from symalg.algebra import numbers
 from symalg.algebra.coherent import CoherentAlgebra
 from symalg.algebra.element import Element
-from symalg.algebra.tensor import tensor_product
+from symalg.algebra.tensor import TensorProduct, tensor_product
 from symalg.applications.base import Application
 from symalg.applications.discrete import (
     DiscreteBound,
     algebra_of,
     check_choice,
     check_size,
+    exact,
     row_sums,
     square_matrix,
 )
@@ -69,8 +70,9 @@ class Qap(Application):
 
         Without algebras it is the gangster relaxation, stated by its zeros and not its unknowns.
         """
+        flow, distance = exact(self.flow), exact(self.distance)
         if factors is None:
-            return gangster_problem(self.flow, self.distance)
+            return gangster_problem(flow, distance)
         left, right = factors
         algebra = tensor_product(left, right)
         Y = MatrixVariable(algebra, semidefinite=False, nonnegative=self.relaxation == "dnn")
@@ -79,7 +81,7 @@ class Qap(Application):
         by_item, by_place = _marginals(left, right), _marginals(right, left)
         swapped = np.arange(algebra.dimension).reshape(left.dimension, -1).T.ravel()
         return InvariantProblem(
-            minimize=Y.dot(algebra.kron(self.flow, self.distance)),
+            minimize=Y.dot(algebra.kron(flow, distance)),
             constraints=[
                 Y.coefficients[leaders[gangster[leaders]]] == 0,
                 Y.trace() == left.order,
@@ -87,7 +89,7 @@ class Qap(Application):
                 by_place @ Y.coefficients[swapped] == 0,
                 # The marginals say that Y K = 0. So Y + K is Y on its minimal face beside a
                 # constant block: it has an interior, and keeps the sparsity of Y.
-                Y >> -_kernel(algebra, left, right),
+                Y >> -_kernel(algebra),
             ],
         )
 
@@ -115,16 +117,17 @@ def _unknown_entries(left: CoherentAlgebra, right: CoherentAlgebra) -> int:
 
 def _marginals(left: CoherentAlgebra, right: CoherentAlgebra) -> sp.csr_array:
     """Return the rows Σ_j Y[(i, p), (j, q)] - Y[(i, p), (i, p)] for p ≠ q, up to symmetry."""
-    loops, diagonal = (np.flatnonzero(a.identity.coefficients) for a in (left, right))
+    loops = np.flatnonzero(left.identity.coefficients)
     others = np.flatnonzero(right.identity.coefficients == 0)
-    own = diagonal[np.searchsorted(right.first[diagonal], right.first[others])]
+    own = right.loop_colours[others]
     first, second = (sp.eye_array(a.dimension, dtype=np.int64, format="csr") for a in (left, right))
     rows = sp.kron(row_sums(left), second[others]) - sp.kron(first[loops], second[own])
     return sp.csr_array(rows, dtype=np.int64)
 
 
-def _kernel(algebra: Any, left: CoherentAlgebra, right: CoherentAlgebra) -> Element:
+def _kernel(algebra: TensorProduct) -> Element:
     """Return K: 1/k times the projection on the differences of rows, and of columns, of x."""
+    left, right = algebra.factors
     k = left.order
     lines = algebra.kron(left.all_ones, right.identity) + algebra.kron(
         left.identity, right.all_ones
@@ -138,6 +141,7 @@ def _chances(solved: Any, k: int) -> tuple[np.ndarray, Row]:
         basis = face_basis(k).astype(float)
         half = basis @ solved
         return half[:, 0].reshape(k, k), lambda i, p: (basis @ half[i * k + p]).reshape(k, k)
-    left, right = (f.matrix(np.arange(f.dimension)) for f in solved.algebra.factors)  # type: ignore[attr-defined]
+    assert isinstance(solved.algebra, TensorProduct)
+    left, right = (f.matrix(np.arange(f.dimension)) for f in solved.algebra.factors)
     y = solved.coefficients.reshape(left.max() + 1, -1)
     return y[left.diagonal()][:, right.diagonal()], lambda i, p: y[left[i]][:, right[p]]

@@ -19,6 +19,7 @@ from symalg.applications.discrete import (
     algebra_of,
     check_choice,
     check_size,
+    exact,
     row_sums,
     square_matrix,
 )
@@ -57,6 +58,7 @@ class Tsp(Application):
             )
         self.distances = np.where(np.eye(len(matrix), dtype=bool), 0, matrix)
         self.relaxation, self.seed = relaxation, seed
+        self.is_scheme = relaxation == "scheme"
 
     def state(self, symmetry: bool) -> InvariantProblem:
         # Cities with different sums of distances are not alike, which refuses most at once.
@@ -69,7 +71,7 @@ class Tsp(Application):
     def _check_size(self, pairs: int, at_least: bool = False) -> None:
         n = len(self.distances)
         name = f"the {self.relaxation} relaxation for {n:,} cities"
-        if self.relaxation == "scheme":
+        if self.is_scheme:
             advice = f"try the connectivity relaxation, whose order is {n // 2:,} times smaller"
             check_size(name, pairs * (n // 2), advice, at_least)
         else:
@@ -77,9 +79,9 @@ class Tsp(Application):
 
     def program(self, algebra: CoherentAlgebra) -> InvariantProblem:
         """Return the relaxation over an algebra that holds the distances."""
-        relax = _scheme if self.relaxation == "scheme" else _connectivity
+        relax = _scheme if self.is_scheme else _connectivity
         X, constraints = relax(algebra)
-        return InvariantProblem(minimize=X.dot(self.distances) / 2, constraints=constraints)
+        return InvariantProblem(minimize=X.dot(exact(self.distances)) / 2, constraints=constraints)
 
     def read(self, solution: Solution) -> DiscreteBound:
         found = None

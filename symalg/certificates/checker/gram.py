@@ -111,11 +111,7 @@ def _cone(offsets: Mapping[Unknowns, int], count: int) -> Cone:
 
 def _fibres(algebra: Algebra) -> np.ndarray:
     """Return the colour of (x, x), for a pair (x, y) of each colour."""
-    identity = algebra.identity.coefficients
     if isinstance(algebra, CoherentAlgebra):
-        # Each colour's least pair begins at the least point of a fibre.
-        colour = np.zeros(algebra.order, dtype=np.int64)
-        colour[algebra.first[identity != 0]] = np.flatnonzero(identity)
-        return colour[algebra.first]
-    labels = identity * np.arange(algebra.dimension)
+        return algebra.loop_colours
+    labels = algebra.identity.coefficients * np.arange(algebra.dimension)
     return algebra.multiply(labels, algebra.all_ones.coefficients).astype(np.int64)

@@ -1,0 +1,16 @@
+NAME: nine-cities
+TYPE: TSP
+COMMENT: An example made for symalg
+DIMENSION: 9
+EDGE_WEIGHT_TYPE: EUC_2D
+NODE_COORD_SECTION
+1 0 0
+2 75 0
+3 60 45
+4 35 70
+5 20 35
+6 40 5
+7 90 35
+8 80 80
+9 0 85
+EOF

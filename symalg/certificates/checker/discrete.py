@@ -1,0 +1,26 @@
+"""What the statements about cuts, assignments and tours share."""
+
+import math
+import os
+from collections.abc import Callable
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from symalg.certificates.checker.statement import SIGNS, Source, decimal
+
+
+def same_matrices(own: Any, source: Source, read: Callable[[Any], Any]) -> bool:
+    """Return whether the user's matrices, or those that ``read`` finds in a file, are ``own``."""
+    given = read(source.value) if isinstance(source.value, str | os.PathLike) else source.value
+    return np.array_equal(np.array(own, dtype=object), np.array(given, dtype=object))
+
+
+def bounded(bound: Fraction, sense: str, data: list[np.ndarray]) -> str:
+    """Word a bound on a sum of products of ``data``; if those are integers, round it too."""
+    side = "at most" if SIGNS[sense] > 0 else "at least"
+    words = f"{side} {decimal(bound, sense)}"
+    if any((array % 1).any() for array in data):
+        return words
+    return f"{words}, so {side} {(math.floor if SIGNS[sense] > 0 else math.ceil)(bound)}"
