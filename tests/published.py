@@ -6,10 +6,14 @@ from pathlib import Path
 DATA = Path(__file__).parents[1] / "data"
 
 
+def by_name(name):
+    return tomllib.loads((DATA / name).read_text(encoding="utf-8"))
+
+
 def table(name):
-    rows = tomllib.loads((DATA / name).read_text(encoding="utf-8"))
-    return {int(key): row for key, row in rows.items()}
+    return {int(key): row for key, row in by_name(name).items()}
 
 
 CROSSING = table("crossing.toml")
 ERDOS_RENYI = table("erdos-renyi.toml")
+QAP, TSP, CUTS = (by_name(f"{name}.toml") for name in ("qap", "tsp", "cuts"))
