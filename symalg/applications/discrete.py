@@ -69,8 +69,8 @@ class DiscreteBound(Bound):
 
 def vertex_names(graph: Graph, chosen: np.ndarray) -> list[Hashable]:
     """Return what the user calls the vertices that the mask ``chosen`` marks."""
-    vertices = np.flatnonzero(chosen).tolist()
-    return vertices if graph.names is None else [graph.names[vertex] for vertex in vertices]
+    names = range(graph.order) if graph.names is None else graph.names
+    return [names[vertex] for vertex in np.flatnonzero(chosen).tolist()]
 
 
 def square_matrix(values: Any, name: str) -> np.ndarray:

@@ -6,6 +6,8 @@ smaller ``connectivity`` relaxation is that of Cvetković, Čangalović and Kova
 
 import math
 from fractions import Fraction
+from functools import reduce
+from operator import add
 from typing import Any
 
 import numpy as np
@@ -106,7 +108,8 @@ def _scheme(algebra: CoherentAlgebra) -> tuple[MatrixVariable, list[Any]]:
     cosines = [cosine(Fraction(j, n)) for j in range(n)]
     constant = identity * (1 + n * COSINE_ERROR) + algebra.all_ones / n
     for i in steps:
-        constraints.append(sum(cosines[i * k % n] * matrices[k - 1] for k in steps) >> -constant)
+        terms = (cosines[i * k % n] * X for k, X in zip(steps, matrices, strict=True))
+        constraints.append((reduce(add, terms) + constant).semidefinite())
     return matrices[0], constraints
 
 

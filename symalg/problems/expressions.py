@@ -106,7 +106,7 @@ class Expression:
 
     def sum(self) -> "Expression":
         """Return the sum of the entries."""
-        return np.ones(len(self), dtype=np.int64) @ self
+        return self @ np.ones(len(self), dtype=np.int64)
 
     def as_matrix(self, algebra: Algebra) -> "MatrixExpression":
         """Return the matrix of ``algebra`` that has these d coefficients."""
