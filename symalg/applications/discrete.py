@@ -96,9 +96,8 @@ def closure_of(matrix: np.ndarray, symmetry: bool) -> CoherentAlgebra:
     return Centralizer(PermutationGroup([], n))
 
 
-def algebra_of(matrix: np.ndarray, symmetry: bool) -> CoherentAlgebra:
-    """Return `closure_of`, with its group if it is the centralizer of the automorphisms."""
-    closure = closure_of(matrix, symmetry)
+def with_group(closure: CoherentAlgebra, matrix: np.ndarray) -> CoherentAlgebra:
+    """Return the closure of ``matrix`` as the centralizer of its automorphisms, if it is that."""
     if isinstance(closure, Centralizer):
         return closure
     orbitals = Centralizer(matrix_automorphisms(matrix))

@@ -15,12 +15,13 @@ from symalg.algebra.tensor import TensorProduct, tensor_product
 from symalg.applications.base import Application
 from symalg.applications.discrete import (
     DiscreteBound,
-    algebra_of,
     check_choice,
     check_size,
+    closure_of,
     exact,
     row_sums,
     square_matrix,
+    with_group,
 )
 from symalg.applications.gangster import constraint_count, face_basis, gangster_problem
 from symalg.applications.rounding.assignments import Row, round_to_assignment
@@ -55,15 +56,15 @@ class Qap(Application):
 
     def state(self, symmetry: bool) -> Problem | InvariantProblem:
         k = len(self.flow)
-        factors = algebra_of(self.flow, symmetry), algebra_of(self.distance, symmetry)
-        entries, zeros = _unknown_entries(*factors), constraint_count(k)
+        left, right = closure_of(self.flow, symmetry), closure_of(self.distance, symmetry)
+        entries, zeros = _unknown_entries(left, right), constraint_count(k)
         name = f"the {self.relaxation} relaxation of size {k}"
-        if self.relaxation == "dnn":
-            advice = f"try the gangster relaxation, of order {zeros:,}"
-            check_size(name, entries, advice if zeros < entries else "")
-            return self.program(factors)
-        check_size(name, min(entries, zeros), "")
-        return self.program(factors if symmetry and entries < zeros else None)
+        if self.relaxation == "gangster" and (zeros <= entries or not symmetry):
+            check_size(name, zeros, "")
+            return self.program(None)
+        advice = f"try the gangster relaxation, of order {zeros:,}"
+        check_size(name, entries, advice if zeros < entries else "")
+        return self.program((with_group(left, self.flow), with_group(right, self.distance)))
 
     def program(self, factors: Factors | None) -> Problem | InvariantProblem:
         """Return the relaxation over two algebras that hold the matrices.

@@ -18,12 +18,13 @@ from symalg.algebra.coherent import CoherentAlgebra
 from symalg.applications.base import Application
 from symalg.applications.discrete import (
     DiscreteBound,
-    algebra_of,
     check_choice,
     check_size,
+    closure_of,
     exact,
     row_sums,
     square_matrix,
+    with_group,
 )
 from symalg.applications.rounding.tours import round_to_tour
 from symalg.errors import InputError
@@ -66,9 +67,9 @@ class Tsp(Application):
         # Cities with different sums of distances are not alike, which refuses most at once.
         kinds = len(set(self.distances.sum(axis=1).tolist())) if symmetry else len(self.distances)
         self._check_size(math.comb(kinds, 2), at_least=True)
-        algebra = algebra_of(self.distances, symmetry)
+        algebra = closure_of(self.distances, symmetry)
         self._check_size(algebra.symmetric_dimension - int(algebra.identity.coefficients.sum()))
-        return self.program(algebra)
+        return self.program(with_group(algebra, self.distances))
 
     def _check_size(self, pairs: int, at_least: bool = False) -> None:
         n = len(self.distances)
