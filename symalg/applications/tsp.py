@@ -65,7 +65,9 @@ class Tsp(Application):
 
     def state(self, symmetry: bool) -> InvariantProblem:
         # Cities with different sums of distances are not alike, which refuses most at once.
-        kinds = len(set(self.distances.sum(axis=1).tolist())) if symmetry else len(self.distances)
+        # Sorting makes floats round alike.
+        sums = np.sort(self.distances).sum(axis=1).tolist()
+        kinds = len(set(sums)) if symmetry else len(sums)
         self._check_size(math.comb(kinds, 2), at_least=True)
         algebra = closure_of(self.distances, symmetry)
         self._check_size(algebra.symmetric_dimension - int(algebra.identity.coefficients.sum()))

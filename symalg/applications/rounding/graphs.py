@@ -12,6 +12,8 @@ from symalg.groups.graph import Graph, ListedGraph
 from symalg.problems.solution import Solution
 
 _MOST_EDGES = 5_000_000
+# A complement is listed by testing every pair, at this many pairs for the price of an edge.
+_PAIRS_PER_EDGE = 20
 # The most entries of X that are read, and the order up to which an implicit X is expanded.
 _MOST_ENTRIES, _DENSE_ORDER = 4_000_000, 4000
 # What an interior-point method leaves of a zero eigenvalue is below this share.
@@ -21,6 +23,8 @@ _NEGLIGIBLE = 1e-6
 def can_round(solution: Solution, graph: Graph, most_edges: int = _MOST_EDGES) -> bool:
     """Tell whether there is a point to round, and the graph's edges are held or few."""
     if solution.value is None:
+        return False
+    if graph.complemented is not None and graph.order**2 > _PAIRS_PER_EDGE * most_edges:
         return False
     return isinstance(graph, ListedGraph) or graph.edge_count <= most_edges
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 _STARTS = 4
-_KICKS_PER_CITY = 4
+_KICKS_PER_CITY, _MOST_KICKS = 4, 200
 
 
 def round_to_tour(distances: np.ndarray, edge_values: np.ndarray, seed: int) -> np.ndarray:
@@ -26,7 +26,7 @@ def _walk(edge_values: np.ndarray, random: np.random.Generator) -> np.ndarray:
 
 def _improved(lengths: np.ndarray, tour: np.ndarray, random: np.random.Generator) -> np.ndarray:
     tour, n = _two_opt(lengths, tour), len(tour)
-    for _ in range(_KICKS_PER_CITY * n if n > 3 else 0):
+    for _ in range(min(_KICKS_PER_CITY * n, _MOST_KICKS) if n > 3 else 0):
         a, b, c, d = np.split(tour, np.sort(random.choice(n - 1, 3, replace=False)) + 1)
         other = _two_opt(lengths, np.concatenate([c, b, d, a]))
         if _length(lengths, other) <= _length(lengths, tour):
