@@ -21,8 +21,8 @@ def graph(source: Any, *, format: str | None = None, index: int | None = None) -
         with such a name, write ``./petersen``.
     format
         Overrides the guess of the file's format: ``dimacs``, ``graph6``, ``sparse6``, ``edges``,
-        ``edges-0``, ``edges-1``, ``edges-named``, ``gset``, ``adjacency``, ``matrix-market``,
-        ``graphml`` or ``dimacs-binary``.
+        ``edges-0``, ``edges-1``, ``edges-named``, ``edges-titled``, ``gset``, ``adjacency``,
+        ``matrix-market``, ``graphml`` or ``dimacs-binary``.
     index
         Picks one graph from a file of several, counting from 1.
 

@@ -29,7 +29,8 @@ file_options = _together(
         "--format",
         metavar="NAME",
         help="The graph file's format, if the guess is wrong: dimacs, dimacs-binary, graph6, "
-        "sparse6, edges, edges-0, edges-1, edges-named, gset, adjacency, matrix-market, graphml.",
+        "sparse6, edges, edges-0, edges-1, edges-named, edges-titled, gset, adjacency, "
+        "matrix-market, graphml.",
     ),
     click.option("--index", type=int, metavar="K", help="Which graph of several, from 1."),
 )

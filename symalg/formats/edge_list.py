@@ -58,6 +58,13 @@ def parse_named_edge_list(text: Text) -> ListedGraph:
     return named_graph(_tidied(text), guessed=False)
 
 
+def parse_titled_edge_list(text: Text) -> ListedGraph:
+    """Like `parse_named_edge_list`, without the first line that is not a comment."""
+    text = text.uncommented_between_words()
+    title = text.first()
+    return parse_named_edge_list(text.part(title.end) if title else text)
+
+
 def _tidied(text: Text) -> Text:
     """Drop comments and brackets, and of an edge's attributes or columns keep only the weight."""
     text = text.uncommented_between_words()

@@ -12,6 +12,7 @@ from symalg.formats.edge_list import (
     is_list_of_pairs,
     parse_edge_list,
     parse_named_edge_list,
+    parse_titled_edge_list,
 )
 from symalg.formats.edges import chosen_graph
 from symalg.formats.graph6 import is_graph6, parse_graph6
@@ -27,6 +28,7 @@ _ONE_GRAPH: dict[str | None, Callable[[Text], ListedGraph]] = {
     "edges-0": partial(parse_edge_list, base=0),
     "edges-1": partial(parse_edge_list, base=1),
     "edges-named": parse_named_edge_list,
+    "edges-titled": parse_titled_edge_list,
     "gset": parse_gset,
     "adjacency": parse_adjacency_matrix,
     "matrix-market": parse_matrix_market,

@@ -15,6 +15,7 @@ from symalg.groups.graph import ListedGraph
 
 log = logging.getLogger(__name__)
 
+_LONGEST_NAME = 1000
 _COLUMN_NAME = re.compile(
     rb"(source|target|src|dst|dest|destination|from|to|head|tail|start|end|[uvij]"
     rb"|(node|vertex|id)[ _]?[12ab]?|[uv][12])([ _]?(node|vertex))?([ _]?id)?",
@@ -79,11 +80,14 @@ def _below_title(text: Text, split: columns.Splitter) -> Text:
     for line in islice(text.lines(), MOST_TITLE_LINES):
         fields = split(line)
         recurring = [_occurs(name, text.data, line.end) for name in fields[:2]]
-        alone = line.end >= len(text.data.rstrip())
-        if are_column_names(fields) and not any(recurring) and not (alone and len(fields[0]) == 1):
-            if alone:
-                raise text.error("no edge follows the names of the columns", line.number)
+        naming = are_column_names(fields) and not any(recurring)
+        # Short names, such as u and v, could be vertices too.
+        certain = naming and all(len(name) > 1 and name.isalpha() for name in fields[:2])
+        if naming and line.end < len(text.data.rstrip()):
+            titles += [line.number] * (not certain)
             headed = True
+        elif certain:
+            raise text.error("no edge follows the names of the columns", line.number)
         elif is_edge(fields) or (len(fields) > 1 and (any if headed else all)(recurring)):
             text.report_titles(titles)
             return text.from_line(line)
@@ -93,9 +97,11 @@ def _below_title(text: Text, split: columns.Splitter) -> Text:
 
 
 def _occurs(name: bytes, data: bytes, start: int) -> bool:
-    # No vertex has so long a name, and compiling it would be slow.
-    word = re.escape(name[:1000])
-    return bool(re.compile(rb'%s(?<![^\s,;"]%s)(?![^\s,;"])' % (word, word)).search(data, start))
+    """Return whether a name occurs after ``start``; v3 shows that v1 is a vertex as well."""
+    stem = name[:_LONGEST_NAME].rstrip(b"0123456789") or name[:_LONGEST_NAME]
+    word, number = re.escape(stem), rb"\d++" * (stem != name)
+    pattern = rb'%s(?<![^\s,;"]%s)%s(?![^\s,;"])' % (word, word, number)
+    return bool(re.compile(pattern).search(data, start))
 
 
 def _warn_of_doubts(pairs: edges.Pairs, names: list[bytes]) -> None:
@@ -109,9 +115,16 @@ def _warn_of_doubts(pairs: edges.Pairs, names: list[bytes]) -> None:
         )
     if len({name.lower() for name in names}) < len(names):
         log.warning("%s: names that differ only in case are different vertices", pairs.path)
-    if len(pairs.ends) > 1 and pairs.ends[1:].min() > 1:
+    (apart,) = np.nonzero((np.bincount(pairs.ends.ravel())[pairs.ends] == 1).all(axis=1))
+    if len(pairs.ends) > 1 and apart.tolist() == [0]:
+        raise pairs.error(
+            f"{shown(names[0])} and {shown(names[1])} occur nowhere else, so this line may be a "
+            "title or an edge; say which with --format edges-titled or edges-named",
+            0,
+        )
+    if len(apart) > 1 and apart[0] == 0:
         log.warning(
             "%s: line %d was read as an edge, though its names occur nowhere else; if it is a "
-            "title, begin it with #",
+            "title, use --format edges-titled",
             *(pairs.path, pairs.line_of(0)),
         )

@@ -8,7 +8,13 @@ from symalg.formats.graphs import GRAPH_FORMATS
 from tests.program import program
 
 GRAPH_COMMANDS = ["theta", "maxcut", "partition"]
-AMBIGUOUS = ["4 3\n1 2\n1 3\n1 4", "hub 1\n1 2\n2 3", "1 2\n2 3\n3 l\n4 1", "1 2\n2 -3\n-3 4"]
+AMBIGUOUS = [
+    "4 3\n1 2\n1 3\n1 4",
+    "hub 1\n1 2\n2 3",
+    "my graph\na b\nb c",
+    "1 2\n2 3\n3 l\n4 1",
+    "1 2\n2 -3\n-3 4",
+]
 
 
 def advised(message):
