@@ -206,6 +206,7 @@ def _nodes(value: Any) -> np.ndarray:
 
 
 def _node(value: Any, name: str, count: int) -> int:
+    value = int(value) if isinstance(value, float) and value.is_integer() else value
     if isinstance(value, bool) or not isinstance(value, Integral) or not 0 <= int(value) < count:
         raise InputError(f"{name} must be a node from 0 to {count - 1}, not {reprlib.repr(value)}")
     return int(value)

@@ -168,7 +168,7 @@ def test_the_picture(truss, status, tmp_path):
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
-        ('{\n"nodes": [1,]}', "line 2"),
+        ('{\n"nodes": [1 2]}', "line 2"),
         ("[1]", "JSON object"),
         ("[" * 10**5, "nested"),
         ('{"bars": [], "bars": []}', "twice"),

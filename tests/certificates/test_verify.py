@@ -160,7 +160,7 @@ def test_a_random_change_is_refused_or_leaves_a_proof(name, random, improve):
         (lambda text: "[" * 10**5, "not a certificate"),
         (lambda text: '{"format": "other"}', "not a certificate"),
         (lambda text: text.replace('"version": 1', '"version": 2'), "version 2"),
-        (lambda text: text.replace('"bound"', '"bound": "1/1", "bound"'), "repeated"),
+        (lambda text: text.replace('"bound"', '"bound": "1/1", "bound"'), "twice"),
         (lambda text: text.replace('"bound"', '"bound": 4.5, "other"'), "bound must be exact"),
         (lambda text: text.replace('"theta"', '"os.path"'), "problem.kind must be one of"),
         (lambda text: text.replace('"witness"', '"other"'), "witness must be a JSON object"),

@@ -11,6 +11,7 @@ from typing import Any
 from symalg.certificates.checker.record import Record
 from symalg.certificates.checker.statement import SIGNS, Source, decimal, kinds, statement_type
 from symalg.errors import CertificateError, FormatError, InputError
+from symalg.formats.json_text import parse_json
 from symalg.formats.output import atomic_output
 from symalg.formats.text import FilePath, read_bytes
 from symalg.runtime.executors import using_executor
@@ -140,10 +141,10 @@ def _opened(certificate: Any) -> Record:
     elif not isinstance(certificate, Mapping):
         file, data = str(certificate), read_bytes(certificate)
         try:
-            certificate = json.loads(data, object_pairs_hook=_without_repeats)
-        except (ValueError, RecursionError) as error:
+            certificate = parse_json(file, data)
+        except FormatError as error:
             begun = FORMAT.encode() in data
-            reason = f"the certificate is cut short or damaged: {error}"
+            reason = f"the certificate is cut short or damaged: {error.reason}"
             raise FormatError(file, reason if begun else "this is not a certificate") from None
     if not isinstance(certificate, Mapping) or certificate.get("format") != FORMAT:
         raise FormatError(file, f'this is not a certificate: its "format" is not "{FORMAT}"')
@@ -151,13 +152,6 @@ def _opened(certificate: Any) -> Record:
     if (version := record.whole("version")) != VERSION:
         raise FormatError(file, f"it has version {version}, and this release reads {VERSION}")
     return record
-
-
-def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    """Refuse a key that stands twice: a person might read the one, and the checker the other."""
-    if len(values := dict(pairs)) < len(pairs):
-        raise ValueError("a key is repeated")
-    return values
 
 
 def _longest_list(witness: Any) -> int:
