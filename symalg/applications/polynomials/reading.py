@@ -2,6 +2,7 @@
 
 import re
 import sys
+import unicodedata
 from collections.abc import Callable
 from fractions import Fraction
 from functools import reduce
@@ -21,10 +22,11 @@ _LONGEST_NUMBER, _LONGEST_EXPONENT = 1000, 3
 _RANGE_BITS = 400
 _IRRATIONAL_DIGITS = 30
 _TOKEN = re.compile(
-    r"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)"
+    r"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eEdD][-+]?[0-9]+)?)"
     r"|(?P<name>[^\W\d]\w*)|(?P<sign>\*\*|[-+*/^()−])|(?P<other>\S)"
 )
 _SPELLINGS = {"**": "^", "−": "-"}
+_NOT_FINITE = ("nan", "inf", "infinity", "oo")
 # Python counts these among the letters, so x² would be a new variable.
 _RAISED = re.compile("[²³¹⁰-ⁿ¼-¾]")
 
@@ -76,6 +78,7 @@ class _Parser:
     def __init__(self, text: str) -> None:
         if raised := _RAISED.search(text):
             self._refuse(_Token("other", raised[0], raised.start()), "write a power as x^2")
+        text = unicodedata.normalize("NFKC", text).replace("\ufeff", " ")
         tokens = [
             _Token(match.lastgroup, _SPELLINGS.get(match[0], match[0]), match.start())
             for match in _TOKEN.finditer(text)
@@ -123,12 +126,15 @@ class _Parser:
         if token.kind == "name":
             if self._waiting[-1].text == "(":
                 self._refuse(token, "a polynomial has no functions, and a product needs a *")
+            if token.text.lower() in _NOT_FINITE:
+                self._refuse(token, "this is not a finite number")
             return self._variables[token.text]
         if token.kind == "number":
-            exponent = token.text.lower().partition("e")[2].lstrip("+-")
+            spelled = token.text.lower().replace("d", "e")
+            exponent = spelled.partition("e")[2].lstrip("+-")
             if len(token.text) > _LONGEST_NUMBER or len(exponent) > _LONGEST_EXPONENT:
                 self._refuse(token, "the number has too many digits")
-            return self._ring.constant(rational(Fraction(token.text)))
+            return self._ring.constant(rational(Fraction(spelled)))
         if token.text != "(":
             self._refuse(token, "expected a number, a variable or (")
         value = self._sum(depth + 1)
