@@ -18,12 +18,19 @@ from symalg.groups.stabilizer_chain import StabilizerChain
 _BATCHES_FOR_JORDAN = 40
 
 
-def long_order(generators: np.ndarray, rng: np.random.Generator) -> int:
-    """Return the exact order of the group that ``generators`` generate."""
-    return math.prod(
-        _giant_order(factor, rng) or complete(StabilizerChain(factor, rng)).order()
-        for factor in _direct_factors(without_identities(generators))
-    )
+def long_order(generators: np.ndarray, rng: np.random.Generator, cost: float = math.inf) -> int:
+    """Return the exact order of the group that ``generators`` generate.
+
+    Raise `ChainTooLongError` if a chain's degree times its squared length would exceed ``cost``.
+    """
+    order = 1
+    for factor in _direct_factors(without_identities(generators)):
+        longest = math.sqrt(cost / factor.shape[1])
+        order *= (
+            _giant_order(factor, rng)
+            or complete(StabilizerChain(factor, rng, longest=longest)).order()
+        )
+    return order
 
 
 def _direct_factors(generators: np.ndarray) -> Iterator[np.ndarray]:

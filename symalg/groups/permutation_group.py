@@ -16,6 +16,8 @@ from symalg.runtime.checkpoints import Arrays
 
 # Past this many levels, it pays to look for structure that gives the order without a proof.
 _SHORT_CHAIN = 24
+# What `long_order` may spend on a figure that is only reported: about ten seconds.
+_COST_OF_A_FIGURE = 4e7
 
 
 class PermutationGroup:
@@ -74,11 +76,7 @@ class PermutationGroup:
     @property
     def order(self) -> int:
         """The exact number of elements."""
-        if self._order is None:
-            self._order = self._order_if_short(_SHORT_CHAIN) or long_order(
-                self.generators, np.random.default_rng(self._seed)
-            )
-        return self._order
+        return self._order_within(math.inf)
 
     @cached_property
     def orbit_labels(self) -> np.ndarray:
@@ -128,6 +126,13 @@ class PermutationGroup:
         count = len(self.generators)
         return f"PermutationGroup({count} generator{'s' * (count != 1)} on {self.degree} points)"
 
+    def _order_within(self, cost: float) -> int:
+        if self._order is None:
+            self._order = self._order_if_short(_SHORT_CHAIN) or long_order(
+                self.generators, np.random.default_rng(self._seed), cost
+            )
+        return self._order
+
     def _order_if_short(self, longest: float) -> int | None:
         """Return the order, unless finding it takes a chain of more than ``longest`` levels."""
         if self._order is None:
@@ -150,6 +155,14 @@ class PermutationGroup:
         generators, rng = without_identities(self.generators), np.random.default_rng(self._seed)
         chain = StabilizerChain(generators, rng, order, first_point, longest)
         return complete(chain, order)
+
+
+def order_to_report(group: PermutationGroup) -> int | None:
+    """Return the order, or None if proving it would hold up an answer that does not need it."""
+    try:
+        return group._order_within(_COST_OF_A_FIGURE)
+    except ChainTooLongError:
+        return None
 
 
 def order_as_arrays(group: PermutationGroup) -> Arrays:

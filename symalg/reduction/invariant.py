@@ -5,6 +5,7 @@ from typing import Any
 
 from symalg.algebra.base import Algebra
 from symalg.algebra.centralizer import Centralizer
+from symalg.groups.permutation_group import order_to_report
 from symalg.problems.invariant import InvariantProblem
 from symalg.problems.problem import describe
 from symalg.reduction.base import Reduction
@@ -72,5 +73,7 @@ def algebra_facts(algebra: Algebra) -> dict[str, Any]:
     }
     factors = getattr(algebra, "factors", [algebra])
     if all(isinstance(factor, Centralizer) for factor in factors):
-        facts["group_order"] = math.prod(factor.group.order for factor in factors)
+        orders = [order_to_report(factor.group) or 0 for factor in factors]
+        if all(orders):
+            facts["group_order"] = math.prod(orders)
     return facts

@@ -117,3 +117,10 @@ def test_a_group_that_breaks_the_graph_or_the_weights_is_refused():
         symalg.lovasz_theta(nx.cycle_graph(5), group=[[1, 2, 3, 4, 0]], weights=[2, 1, 1, 1, 1])
     with pytest.raises(symalg.InputError, match="negative"):
         symalg.lovasz_theta(nx.cycle_graph(3), weights={0: 1, 1: -1, 2: 1})
+
+
+def test_an_order_that_is_slow_to_prove_does_not_hold_up_the_answer():
+    graph = symalg.graph("kneser:150,2")
+    bound = symalg.lovasz_theta(graph, group=graph.known_group.generators)
+    assert bound.value == pytest.approx(149, rel=1e-6)
+    assert "group_order" not in bound.solution.facts
