@@ -14,8 +14,9 @@ demo: setup
 	$(BIN)/symalg crossing 9
 	$(BIN)/symalg theta er:157 --prime
 	$(BIN)/symalg theta data/clebsch.col
-	$(BIN)/symalg crossing 9 --certificate .venv/crossing-9.json
-	$(BIN)/symalg verify .venv/crossing-9.json
+	mkdir -p build
+	$(BIN)/symalg crossing 9 --certificate build/crossing-9.json
+	$(BIN)/symalg verify build/crossing-9.json
 
 # One BLAS thread for each test process: they would otherwise fight over the cores.
 test: setup

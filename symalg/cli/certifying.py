@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from symalg.cli.output import Answer
-from symalg.errors import CertificateError, NumericalError, TooLargeError
+from symalg.errors import SymalgError
 
 certificate_option = click.option(
     "--certificate", metavar="FILE", help="Also prove the bound, and write the proof."
@@ -25,12 +25,7 @@ def certifying(body: Callable[..., Answer]) -> Callable[..., Answer]:
 
         check_writable(certificate)
         answer = body(**arguments)
-        try:
-            _prove(answer, certificate, arguments)
-        except (CertificateError, NumericalError, TooLargeError) as error:
-            answer.lines.append(f"no certificate: {error}")
-            answer.keys["certificate_error"] = str(error)
-            answer.exit_status = answer.exit_status or 1
+        _prove(answer, certificate, arguments)
         return answer
 
     return command
@@ -43,7 +38,14 @@ def _prove(answer: Answer, path: str, arguments: dict[str, Any]) -> None:
     from symalg.runtime.progress import stage
 
     options = {name: arguments[name] for name in arguments.keys() & Options.__annotations__}
-    certificate = certify(answer.solution, **options)
+    try:
+        certificate = certify(answer.solution, **options)
+    except (SymalgError, MemoryError) as error:  # The numerical answer still stands.
+        reason = str(error) if isinstance(error, SymalgError) else "the machine ran out of memory"
+        answer.lines.append(f"no certificate: {reason}")
+        answer.keys["certificate_error"] = reason
+        answer.exit_status = answer.exit_status or 1
+        return
     with stage("certificate"):
         certificate.write(path)
     answer.lines.append(f"proven in {path}: {certificate.claim}")

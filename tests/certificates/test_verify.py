@@ -151,6 +151,20 @@ def test_a_random_change_is_refused_or_leaves_a_proof(name, random, improve):
     assert second_checker.accepts(certificate)
 
 
+@pytest.mark.parametrize("path", SAMPLES, ids=lambda path: path.stem)
+@given(random=st.randoms(use_true_random=True))
+def test_no_change_of_a_witness_proves_a_false_bound(path, random):
+    """Each sample is within 1e-3 of its optimum. A changed problem must at least end cleanly."""
+    original = json.loads(path.read_text())
+    certificate = improved(json.loads(path.read_text()), Fraction(1, 1000))
+    change(random, certificate)
+    try:
+        symalg.verify(certificate)
+    except symalg.SymalgError:
+        return
+    assert certificate["problem"] != original["problem"]
+
+
 @pytest.mark.parametrize(
     ("damage", "message"),
     [
