@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import scipy.sparse as sp
@@ -13,6 +13,9 @@ from symalg.algebra import numbers
 from symalg.algebra.element import Element
 from symalg.errors import InputError
 from symalg.runtime.memory import require_memory
+
+if TYPE_CHECKING:
+    from symalg.algebra.exact.characters import CharacterTable
 
 
 @dataclass(frozen=True, eq=False)
@@ -178,13 +181,17 @@ class Algebra(ABC):
         matrix /= self.norms
         return matrix
 
-    def regular_representation(self) -> Sequence[sp.coo_array]:
+    def regular_representation(self, exact: bool = False) -> Sequence[Any]:
         """Return the matrices L_i of the regular *-representation, each d × d and sparse.
 
         With D_i = B_i/‖B_i‖, D_i D_j = Σ_k L_i[k, j] D_k. The map D_i ↦ L_i keeps products and
         transposes, so Σ x_i D_i ⪰ 0 exactly when Σ x_i L_i ⪰ 0 (de Klerk, Pasechnik and
-        Schrijver).
+        Schrijver). With ``exact`` they are SymPy matrices, with exact square roots.
         """
+        if exact:
+            from symalg.algebra.exact import structure
+
+            return structure.exact_regular_representation(self)
         constants, norms, d = self.structure_constants(), self.norms, self.dimension
         order = np.argsort(constants.coords[0], kind="stable")
         i, j, k = (axis[order] for axis in constants.coords)
@@ -206,6 +213,59 @@ class Algebra(ABC):
         basis = self.symmetric_basis
         require_memory(24 * self.dimension**2, f"an algebra of dimension {self.dimension:,}")
         return 2 * (basis.T @ (self.regular(a) @ basis))
+
+    @property
+    def is_symmetric(self) -> bool:
+        """Whether all matrices of the algebra are symmetric."""
+        own = self.transposed == np.arange(self.dimension)
+        return bool(own.all() and (self.transpose_signs > 0).all())
+
+    @property
+    def is_homogeneous(self) -> bool:
+        """Whether the identity is a basis matrix, as in an association scheme."""
+        return bool(np.count_nonzero(self.identity.coefficients != 0) == 1)
+
+    @cached_property
+    def is_commutative(self) -> bool:
+        """Whether all matrices of the algebra commute."""
+        from symalg.algebra.exact import structure
+
+        return structure.is_commutative(self)
+
+    @cached_property
+    def is_schurian(self) -> bool:
+        """Whether the basis of this coherent algebra is the orbitals of a group."""
+        from symalg.algebra.exact import structure
+
+        return structure.is_schurian(self)
+
+    @cached_property
+    def valencies(self) -> np.ndarray:
+        """The number of ones in a nonzero row of each basis matrix of a coherent algebra."""
+        from symalg.algebra.exact import structure
+
+        return structure.valencies(self)
+
+    def centre(self) -> list[Element]:
+        """Return an exact basis of the elements that commute with all others."""
+        from symalg.algebra.exact import structure
+
+        basis = structure.centre(structure.constants_of(self))
+        return [Element(self, coefficients) for coefficients in basis]
+
+    def character_table(self) -> "CharacterTable":
+        """Return the complex irreducible characters, as exact algebraic numbers.
+
+        Examples
+        --------
+        >>> from symalg import centralizer
+        >>> table = centralizer([[1, 2, 3, 4, 0], [0, 4, 3, 2, 1]]).character_table()
+        >>> table.values[1, 1], table.multiplicities
+        (-1/2 + sqrt(5)/2, (1, 2, 2))
+        """
+        from symalg.algebra.exact import characters
+
+        return characters.character_table(self)
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}(order={self.order}, dimension={self.dimension})"

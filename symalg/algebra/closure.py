@@ -23,10 +23,15 @@ from symalg.algebra.configuration import (
     square_array,
 )
 from symalg.errors import InputError
+from symalg.groups.automorphisms import automorphism_group
 from symalg.groups.graph import Graph
+from symalg.groups.orbitals import orbital_count_estimate
 from symalg.runtime.progress import stage
 
 Product = Callable[[np.ndarray, np.ndarray], np.ndarray]
+
+# Above this order, n³ steps cost more than a search for automorphisms.
+_SEARCH_ORDER = 1500
 
 
 class Fusion(CoherentAlgebra):
@@ -42,9 +47,15 @@ class Fusion(CoherentAlgebra):
     def rows(self, points: np.ndarray) -> np.ndarray:
         return self.labels[self.finer.rows(points)]
 
-    def is_closed(self) -> bool:
-        """Return whether the colours of ``finer`` with one label have the same paths."""
-        finer, d = self.finer, self.dimension
+    def defining_colours(self) -> np.ndarray:
+        return self.matrix(np.arange(self.dimension))
+
+    def is_coherent(self) -> bool:
+        """Check the axioms, on one pair of each colour of ``finer``."""
+        finer, d, labels = self.finer, self.dimension, self.labels
+        for values in (finer.identity.coefficients, labels[finer.transposed]):
+            if not np.array_equal(values, _constant_on(labels, values)):
+                return False
         for members in np.split(
             np.argsort(self.labels, kind="stable"), np.cumsum(np.bincount(self.labels))[:-1]
         ):
@@ -82,8 +93,7 @@ def coherent_closure(*sources: Any, seed: int = 0) -> CoherentAlgebra:
     if not sources:
         raise InputError("a closure needs at least one graph or matrix")
     random, graph = np.random.default_rng(seed), sources[0]
-    if len(sources) == 1 and isinstance(graph, Graph) and graph.known_group is not None:
-        orbitals = Centralizer(graph.known_group)
+    if len(sources) == 1 and isinstance(graph, Graph) and (orbitals := _few_orbitals(graph, seed)):
         with stage("closure"):
             return _close_orbitals(orbitals, graph.adjacent(*orbitals.representatives), random)
     with stage("closure"):
@@ -97,7 +107,19 @@ def is_list_of_matrices(source: Any) -> bool:
     head = source[0]
     if sp.issparse(head) or isinstance(head, Graph) or hasattr(head, "is_multigraph"):
         return True
-    return isinstance(head, list | tuple | np.ndarray) and len(head) > 0 and np.iterable(head[0])
+    rows = list | tuple | np.ndarray
+    return isinstance(head, rows) and len(head) > 0 and isinstance(head[0], rows)
+
+
+def _few_orbitals(graph: Graph, seed: int) -> Centralizer | None:
+    """Return the centralizer of a named family, or of a large graph with much symmetry."""
+    if graph.known_group is not None:
+        return Centralizer(graph.known_group)
+    if graph.order <= _SEARCH_ORDER or graph.edge_weights is not None:
+        return None
+    with stage("group"):
+        group = automorphism_group(graph, seed=seed)
+    return Centralizer(group) if orbital_count_estimate(group) <= graph.order else None
 
 
 def _close_matrices(sources: Sequence[Any], random: np.random.Generator) -> Configuration:
@@ -114,12 +136,12 @@ def _close_matrices(sources: Sequence[Any], random: np.random.Generator) -> Conf
     def product(x: np.ndarray, y: np.ndarray) -> np.ndarray:
         return (x.reshape(n, n) @ y.reshape(n, n)).ravel()
 
-    transposed = np.arange(n * n).reshape(n, n).T.ravel()
+    origin, transposed = labels.reshape(n, n), np.arange(n * n).reshape(n, n).T.ravel()
     while True:
         labels = _stabilize(labels, transposed, product, n, random)
         colouring = Colouring(labels.reshape(n, n))
         if colouring.fault() is None:
-            return Configuration(colouring)
+            return Configuration(colouring, origin.astype(np.uint32))
 
 
 def _close_orbitals(
@@ -129,7 +151,7 @@ def _close_orbitals(
     labels = _split(labels, values)
     while True:
         labels = _stabilize(labels, orbitals.transposed, orbitals.multiply, orbitals.order, random)
-        if (fusion := Fusion(orbitals, labels)).is_closed():
+        if (fusion := Fusion(orbitals, labels)).is_coherent():
             return fusion
 
 

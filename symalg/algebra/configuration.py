@@ -12,14 +12,22 @@ from symalg.runtime.memory import require_memory
 
 
 class Configuration(CoherentAlgebra):
-    """The algebra of a colouring that is known to be coherent. Basis matrix k marks colour k."""
+    """The algebra of a colouring that is known to be coherent. Basis matrix k marks colour k.
 
-    def __init__(self, colouring: Colouring) -> None:
+    ``origin`` is a matrix of which it is the closure, if one is known.
+    """
+
+    def __init__(self, colouring: Colouring, origin: np.ndarray | None = None) -> None:
+        self._origin = origin
         self.colouring = c = colouring
         super().__init__(len(c.colours), c.first, c.second, c.sizes, c.transposed)
 
     def rows(self, points: np.ndarray) -> np.ndarray:
         return self.colouring.colours[points].view(np.int32)
+
+    def defining_colours(self) -> np.ndarray:
+        """Return a matrix with the same automorphisms, and perhaps far fewer colours."""
+        return self.colouring.colours if self._origin is None else self._origin
 
 
 def coherent_configuration(relations: Any) -> Configuration:

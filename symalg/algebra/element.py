@@ -42,6 +42,12 @@ class Element:
         weighted = numbers.times(self.coefficients, self.algebra.squared_norms)
         return numbers.total(numbers.times(weighted, self._like(other).coefficients))
 
+    def minimal_polynomial(self) -> Any:
+        """Return the monic polynomial of least degree that vanishes here, as a SymPy ``Poly``."""
+        from symalg.algebra.exact import structure
+
+        return structure.minimal_polynomial(self)
+
     def toarray(self) -> np.ndarray:
         """Return the n × n matrix."""
         return self.algebra.matrix(self.coefficients)

@@ -58,6 +58,12 @@ def read_function(algebra: "CoherentAlgebra", entry: Callable[[int, int], Any]) 
 def read_projection(algebra: "Algebra", source: Any) -> np.ndarray:
     """Return the coefficients in any algebra that has its matrices, by d inner products."""
     matrix = dense_floats(source, algebra.order)
+    if algebra.coherent:  # Its coefficients are entries, and stay exact.
+        colours = algebra.matrix(np.arange(algebra.dimension))
+        entries = number_array(source if isinstance(source, np.ndarray) else matrix).ravel()
+        coefficients = entries[np.unique(colours, return_index=True)[1]]
+        require_near(matrix, coefficients[colours].astype(float), _ROUNDING)
+        return coefficients
     basis = (algebra.matrix(np.eye(1, algebra.dimension, k)[0]) for k in range(algebra.dimension))
     coefficients = np.array([np.vdot(b, matrix) for b in basis]) / algebra.norms**2
     require_near(matrix, algebra.matrix(coefficients), _PROJECTION_ERROR)

@@ -94,14 +94,16 @@ class TensorProduct(Algebra):
 
     def matrix(self, x: np.ndarray) -> np.ndarray:
         require_memory(24 * self.order**2, f"a dense matrix of order {self.order:,}")
-        if self.coherent:
-            return x[self.rows(np.arange(self.order))]
         left, right = self.factors
+        if self.coherent:
+            first, second = (f.matrix(np.arange(f.dimension)) for f in self.factors)
+            colours = _at(first[:, None, :, None], second[:, None], right.dimension)
+            return x[colours.reshape(self.order, -1)]
         parts = zip(np.eye(left.dimension, dtype=np.int64), x.reshape(self._shape), strict=True)
         return sum(np.kron(left.matrix(unit), right.matrix(part)) for unit, part in parts)
 
     def rows(self, points: np.ndarray) -> np.ndarray:
-        """Return the colours of these rows, if both factors are coherent."""
+        """Return the colours of these rows, if there are `representatives`."""
         left, right = cast(tuple[CoherentAlgebra, CoherentAlgebra], self.factors)
         xs, ys = np.divmod(points, right.order)
         colours = _at(left.rows(xs)[:, :, None], right.rows(ys)[:, None], right.dimension)
@@ -111,7 +113,7 @@ class TensorProduct(Algebra):
         return "they have the same colours in both factors"
 
     def _read_entries(self, source: Any) -> np.ndarray:
-        if not self.coherent:
+        if self.representatives is None:
             return read_projection(self, source)
         coloured = cast(CoherentAlgebra, self)
         return (read_function if callable(source) else read_matrix)(coloured, source)

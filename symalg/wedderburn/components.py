@@ -62,6 +62,12 @@ class Component:
         """The order of one copy, written as a real matrix."""
         return self.type.width * self.size
 
+    def over_complex_numbers(self) -> list[tuple[int, int]]:
+        """Return the size and the multiplicity of each complex block into which this one splits."""
+        if self.type == Field.QUATERNION:
+            return [(2 * self.size, 2 * self.multiplicity)]
+        return [(self.size, self.multiplicity)] * self.type.width
+
     def image(self, entries: np.ndarray) -> np.ndarray:
         """Return the real matrix with these entries, listed by row, column and unit."""
         image = np.einsum(

@@ -1,7 +1,7 @@
 """An algebra's isomorphism with its simple components."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -12,7 +12,9 @@ import scipy.sparse as sp
 from symalg.algebra.base import Algebra
 from symalg.algebra.element import Element
 from symalg.errors import InputError
+from symalg.runtime.memory import require_memory
 from symalg.wedderburn.components import Component, describe_components
+from symalg.wedderburn.splitting import frame_over_field
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -43,6 +45,72 @@ class Decomposition(ABC):
         if [matrix.shape for matrix in matrices] != shapes:
             raise InputError(f"the images must have the shapes {shapes}")
         return Element(self.algebra, self._coefficients(matrices))
+
+    def central_idempotents(self) -> list[Element]:
+        """Return the identity of each simple component. They add up to that of the algebra."""
+        return [self._placed({k: np.eye(b.real_order)}) for k, b in enumerate(self.blocks)]
+
+    def simple_components(self) -> list[np.ndarray]:
+        """Return orthonormal columns that span each component, in the basis B_k/‖B_k‖.
+
+        Side by side they form the orthogonal matrix that turns the regular *-representation
+        into a block for each component (Algorithm 1 of de Klerk, Dobre and Pasechnik).
+        """
+        d = self.algebra.dimension
+        require_memory(24 * d * d, f"the components of an algebra of dimension {d:,}")
+        ends = np.cumsum([block.dimension for block in self.blocks])
+        return np.split(self._dense_units().T, ends[:-1], axis=1)
+
+    def basic_blocks(self) -> list[np.ndarray]:
+        """Return for each block the stacked `images` of all basis matrices (their Algorithm 2)."""
+        return [
+            np.array([block.image(row) for row in columns])
+            * (self.algebra.norms / _unit_norm(block))[:, None, None]
+            for block, columns in zip(self.blocks, self.simple_components(), strict=True)
+        ]
+
+    def orthogonal_matrix(self) -> np.ndarray:
+        """Return the n × n orthogonal Q for which QᵀXQ is block diagonal, for each element X.
+
+        The diagonal holds each of the `images` of X in turn, as often as its multiplicity.
+        """
+        n = self.algebra.order
+        require_memory(100 * n * n, f"an orthogonal matrix of order {n:,}")
+
+        def matrix(image: Callable[[int, Component], np.ndarray]) -> np.ndarray:
+            return self._placed({k: image(k, b) for k, b in enumerate(self.blocks)}).toarray()
+
+        def imaginary(unit: int) -> np.ndarray:
+            return matrix(lambda k, b: _corner(b, unit % b.type.width))
+
+        # The first diagonal unit of block k has the eigenvalue k + 1, and a shift leads on.
+        values, vectors = np.linalg.eigh(matrix(lambda k, b: (k + 1) * _corner(b, 0)))
+        shift = matrix(lambda k, b: np.eye(b.real_order, k=-b.type.width))
+        units = [imaginary(u) for u in range(1, max(b.type.width for b in self.blocks))]
+        parts = []
+        for k, block in enumerate(self.blocks):
+            own = vectors[:, np.rint(values) == k + 1]
+            actions = [own.T @ unit @ own for unit in units[: block.type.width - 1]]
+            frames = [own @ frame_over_field([np.eye(own.shape[1]), *actions])]
+            for _ in range(1, block.size):
+                frames.append(shift @ frames[-1])
+            stack = np.reshape(frames, (block.size, n, block.multiplicity, -1))
+            parts.append(stack.transpose(1, 2, 0, 3).reshape(n, -1))
+        return np.hstack(parts)
+
+    def _placed(self, images: dict[int, np.ndarray]) -> Element:
+        """Return the element with these images, and zero in the other blocks."""
+        blocks = enumerate(self.blocks)
+        return self.element([images.get(k, np.zeros((b.real_order,) * 2)) for k, b in blocks])
+
+    def _dense_units(self) -> np.ndarray:
+        """Return the rows of `UnitDecomposition.units`."""
+        units = [
+            self._placed({k: block.image(entries)}).coefficients / _unit_norm(block)
+            for k, block in enumerate(self.blocks)
+            for entries in np.eye(block.dimension)
+        ]
+        return np.array(units) * self.algebra.norms
 
     @property
     def symmetric_orders(self) -> list[int]:
@@ -78,6 +146,9 @@ class UnitDecomposition(Decomposition):
 
     units: Any
 
+    def _dense_units(self) -> np.ndarray:
+        return self.units.toarray() if sp.issparse(self.units) else self.units.copy()
+
     @cached_property
     def _offsets(self) -> np.ndarray:
         return np.cumsum([0] + [block.dimension for block in self.blocks])
@@ -105,6 +176,11 @@ class UnitDecomposition(Decomposition):
             factors.append(factor / np.sqrt(order / block.size))
         chosen = self.units[np.concatenate(sources)]
         return sp.diags_array(np.concatenate(factors)) @ (chosen @ self.algebra.symmetric_basis)
+
+
+def _corner(block: Component, unit: int) -> np.ndarray:
+    """Return the image that has a unit of the field for its first entry, and else zeros."""
+    return block.image(np.eye(1, block.dimension, unit))
 
 
 def _unit_norm(block: Component) -> float:

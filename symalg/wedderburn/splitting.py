@@ -129,13 +129,21 @@ def _standard_frame(corner: list[np.ndarray], noise: float) -> tuple[Field, np.n
         units.append(units[1] @ units[2])
     if order % len(units):
         raise UnluckyDraw("an eigenspace is no vector space over its field")
+    return Field.COMPLEX if len(units) == 2 else Field.QUATERNION, frame_over_field(units)
+
+
+def frame_over_field(units: list[np.ndarray]) -> np.ndarray:
+    """Return an orthonormal basis in which the matrices of 1, i, j, k have their usual form."""
+    order = len(units[0])
+    if len(units) == 1:
+        return units[0]
     frame, rest = [], np.eye(order)
     for _ in range(order // len(units)):
         vector = rest[:, rest.diagonal().argmax()]
         line = np.column_stack([unit @ vector for unit in units]) / np.linalg.norm(vector)
         rest = rest - line @ line.T
         frame.append(line)
-    return Field.COMPLEX if len(units) == 2 else Field.QUATERNION, np.hstack(frame)
+    return np.hstack(frame)
 
 
 def _align(

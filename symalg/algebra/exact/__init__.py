@@ -1,0 +1,1 @@
+"""Exact and symbolic questions about an algebra, answered from its structure constants."""

@@ -1,0 +1,103 @@
+"""Arrays whose entries are integers, fractions, SymPy expressions, or else floats."""
+
+from fractions import Fraction
+from numbers import Rational, Real
+from typing import Any
+
+import flint
+import numpy as np
+
+from symalg.algebra import numbers
+from symalg.errors import InputError
+
+# Floats that differ by this share of the largest count as equal.
+_ROUNDING = 1e-9
+
+
+def scalar_array(values: Any, name: str) -> np.ndarray:
+    """Return `number_array`, or SymPy expressions throughout if an entry needs one."""
+    try:
+        array = np.asarray(values)
+    except ValueError:
+        raise InputError(f"{name} is not an array of numbers") from None
+    if array.dtype != object or not any(hasattr(v, "free_symbols") for v in array.flat):
+        return numbers.number_array(values, name)
+    import sympy
+
+    entries = []
+    for value in array.flat:
+        if not isinstance(value, sympy.Expr | Rational):
+            raise InputError(f"{name} holds {value!r} among exact values")
+        entry = sympy.factor(as_expression(value))
+        if entry.has(sympy.Float, sympy.nan, sympy.zoo, sympy.oo, sympy.I):
+            raise InputError(f"{name} holds {entry}, which is not real, finite and exact")
+        entries.append(entry)
+    if all(entry.is_Rational for entry in entries):
+        return numbers.number_array([Fraction(e.p, e.q) for e in entries]).reshape(array.shape)
+    return np.array(entries, dtype=object).reshape(array.shape)
+
+
+def as_expression(value: Any) -> Any:
+    """Return a rational number or an expression as a SymPy object. No text is ever parsed."""
+    import sympy
+
+    if isinstance(value, sympy.Expr):
+        return value
+    return sympy.Rational(int(value.numerator), int(value.denominator))
+
+
+def is_rational(*arrays: np.ndarray) -> bool:
+    """Return whether all entries are integers or fractions."""
+    return all(
+        array.dtype.kind == "i" or all(isinstance(value, Rational) for value in array.flat)
+        for array in arrays
+    )
+
+
+def simplified(value: Any) -> Any:
+    """Return a form of ``value`` that is 0 if the value is, for all values of its symbols."""
+    if isinstance(value, Real):
+        return value
+    import sympy
+
+    value = sympy.factor(sympy.expand(value))
+    return value if value.is_rational_function() and value.free_symbols else sympy.simplify(value)
+
+
+def unequal(left: np.ndarray, right: np.ndarray) -> np.ndarray:
+    """Mark the entries that differ."""
+    if "f" in (left.dtype.kind, right.dtype.kind):
+        size = max(numbers.largest(left), numbers.largest(right))
+        return abs(left.astype(float) - right.astype(float)) > _ROUNDING * size
+    marked = np.array(left != right, dtype=bool)
+    marked[marked] = [
+        simplified(a - b) != 0 for a, b in zip(left[marked], right[marked], strict=True)
+    ]
+    return marked
+
+
+def null_vectors(matrix: np.ndarray) -> list[np.ndarray]:
+    """Return a basis of the null space of an exact matrix.
+
+    Each vector ends in a 1 and then zeros, and the first vector ends earliest.
+    """
+    if not is_rational(matrix):
+        import sympy
+
+        found = sympy.Matrix(matrix).nullspace(simplify=simplified)
+        return [scalar_array(list(vector), "a solution") for vector in found]
+    integers = numbers.over_common_denominator(matrix.ravel())[0]
+    echelon, below, rank = flint.fmpz_mat(*matrix.shape, integers.tolist()).rref()
+    pivots: list[int] = []
+    basis = []
+    for column in range(matrix.shape[1]):
+        if len(pivots) < rank and echelon[len(pivots), column]:
+            pivots.append(column)
+            continue
+        vector = np.zeros(matrix.shape[1], dtype=object)
+        vector[pivots] = [
+            Fraction(-int(echelon[r, column]), int(below)) for r in range(len(pivots))
+        ]
+        vector[column] = 1
+        basis.append(numbers.number_array(vector))
+    return basis

@@ -1,0 +1,135 @@
+"""The lines and the JSON keys of ``symalg algebra``."""
+
+from collections import Counter
+from dataclasses import asdict
+from decimal import Decimal
+from functools import cache
+from numbers import Real
+from typing import TYPE_CHECKING, Any
+
+from symalg.cli.output import Answer, facts_as_keys, facts_as_lines
+
+if TYPE_CHECKING:
+    from symalg.api.gap_check import GapAnswer
+    from symalg.api.survey import Survey
+
+_PROPERTIES = ("commutative", "symmetric", "homogeneous", "schurian")
+_SIZES = ("order", "group_order", "dimension", "symmetric_dimension", "blocks", "centre_dimension")
+_MOST_LISTED = 40
+_WIDEST_COLUMN = 60
+
+
+def report(survey: "Survey") -> Answer:
+    """Return what the survey found. The exit status is 1 if a check failed."""
+    facts = survey.facts
+    sizes = {key: facts[key] for key in _SIZES if facts.get(key) is not None}
+    if not isinstance(sizes["order"], int):  # It holds symbols, or is a fraction.
+        sizes["order"] = str(sizes["order"])
+    keys = dict.fromkeys(survey.skipped) | facts_as_keys(sizes)
+    keys |= {key: facts.get(key) for key in (*_PROPERTIES, "valencies")}
+    answer = Answer(_summary(sizes, facts), keys)
+    if (checks := facts.get("checks")) is not None:
+        add_checks(answer, checks)
+    if facts.get("characters"):
+        _add_characters(answer, facts)
+    answer.keys["skipped"] = survey.skipped
+    answer.lines += [
+        f"skipped {key.replace('_', ' ')}: {why}" for key, why in survey.skipped.items()
+    ]
+    return answer
+
+
+def add_checks(answer: Answer, checks: Any) -> None:
+    answer.lines += map(repr, checks)
+    answer.keys["checks"] = [asdict(check) | {"passed": check.passed} for check in checks]
+    answer.keys["verified"] = checks.passed
+    answer.exit_status |= not checks.passed
+
+
+def add_gap(answer: Answer, facts: dict[str, Any], gap: "GapAnswer") -> None:
+    """Compare GAP's answer with all that was not skipped."""
+    parts = sorted(p for block in facts.get("blocks") or () for p in block.over_complex_numbers())
+    ours = {"group_order": facts["group_order"], "rank": facts["dimension"], "constituents": parts}
+    agrees = {key: ours[key] == value for key, value in asdict(gap).items() if ours[key]}
+    theirs = asdict(gap) | {"group_order": f"{Decimal(gap.group_order):f}"}
+    for key, same in agrees.items():
+        name = key.replace("_", " ")
+        answer.lines.append(
+            f"GAP confirms the {name}" if same else f"GAP DISAGREES on the {name}: {theirs[key]}"
+        )
+    answer.keys["gap"] = theirs | {"agrees": all(agrees.values())}
+    answer.exit_status |= not all(agrees.values())
+
+
+def _summary(sizes: dict[str, Any], facts: dict[str, Any]) -> list[str]:
+    if isinstance(sizes["order"], int) and "dimension" in sizes:
+        lines = facts_as_lines(sizes)
+    else:
+        shown = (key for key in _SIZES[:3] if key in sizes)
+        lines = [", ".join(f"{k.replace('_', ' ')} {facts_as_keys(sizes)[k]}" for k in shown)]
+    if "blocks" in sizes:
+        lines.append(f"multiplicities {_listed([b.multiplicity for b in sizes['blocks']])}")
+        lines.append(
+            f"symmetric part of dimension {sizes['symmetric_dimension']:,}, "
+            f"centre of dimension {sizes['centre_dimension']:,}"
+        )
+    known = [key for key in _PROPERTIES if facts.get(key) is not None]
+    lines.append(", ".join(f"{'not ' * (not facts[k])}{k}" for k in known).replace("sch", "Sch"))
+    if facts.get("valencies") is not None:
+        lines.append(f"valencies {_listed(facts['valencies'].tolist())}")
+    return lines
+
+
+def _listed(values: list[int]) -> str:
+    """Write the values in order, or else how often each occurs."""
+    if len(values) <= _MOST_LISTED:
+        return " ".join(map(str, values))
+    counts = sorted(Counter(values).items())
+    words = [f"{value}^{count}" if count > 1 else f"{value}" for value, count in counts]
+    return " ".join(words[:_MOST_LISTED]) + " ..." * (len(words) > _MOST_LISTED) + " (sorted)"
+
+
+def _add_characters(answer: Answer, facts: dict[str, Any]) -> None:
+    table = facts["characters"]
+    values, counts = _texts(table.values.tolist()), [_exact(m) for m in table.multiplicities]
+    keys = {"degrees": table.degrees, "multiplicities": counts, "values": values}
+    scheme = table.is_of_commutative_scheme
+    answer.lines.append(f"characters{' (the eigenmatrix P)' * scheme} | degree, multiplicity")
+    ends = zip(table.degrees, counts, strict=True)
+    answer.lines += _aligned(
+        [[*row, "|", *map(str, e)] for row, e in zip(values, ends, strict=True)]
+    )
+    if scheme:
+        keys |= {"P": values, "Q": _texts(table.Q.tolist())}
+        answer.lines += ["the eigenmatrix Q", *_aligned(keys["Q"])]
+    if facts.get("krein") is not None:
+        keys["krein"] = _texts(facts["krein"].tolist())
+        for i, matrix in enumerate(keys["krein"]):
+            answer.lines += [f"Krein parameters q[{i}, j, k]", *_aligned(matrix)]
+    answer.keys["characters"] = keys
+    if facts.get("centre"):
+        answer.keys["centre"] = rows = _texts([x.coefficients.tolist() for x in facts["centre"]])
+        if len(rows) < facts["dimension"]:
+            answer.lines += ["a basis of the centre", *_aligned(rows)]
+    if facts.get("minimal_polynomials"):
+        texts = _texts([polynomial.as_expr() for polynomial in facts["minimal_polynomials"]])
+        answer.keys["minimal_polynomials"] = texts
+        answer.lines += ["minimal polynomials", *(f"  B{k}: {p}" for k, p in enumerate(texts))]
+
+
+def _exact(value: Any) -> int | str:
+    return int(value) if isinstance(value, Real) and value == int(value) else str(value)
+
+
+def _texts(values: Any) -> Any:
+    text = cache(str)  # A long root occurs many times, and SymPy prints slowly.
+
+    def walk(item: Any) -> Any:
+        return list(map(walk, item)) if isinstance(item, list) else text(item)
+
+    return walk(values)
+
+
+def _aligned(rows: list[list[str]]) -> list[str]:
+    widths = [min(max(map(len, column)), _WIDEST_COLUMN) for column in zip(*rows, strict=True)]
+    return ["  " + "  ".join(map(str.rjust, row, widths)) for row in rows]

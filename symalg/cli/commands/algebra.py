@@ -1,0 +1,214 @@
+"""``symalg algebra``."""
+
+from dataclasses import dataclass
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from symalg.cli.algebra_report import add_checks, add_gap, report
+from symalg.cli.options import answering, file_options, plot_option, scheduler_option, seed_option
+from symalg.cli.output import Answer
+from symalg.cli.plotting import drawing
+from symalg.errors import FormatError, InputError, TooLargeError
+
+if TYPE_CHECKING:
+    from symalg.algebra.base import Algebra
+    from symalg.api.survey import Survey
+
+
+@click.command("algebra")
+@click.argument("source", metavar="[GRAPH]", required=False)
+@click.option("--closure", is_flag=True, help="Take the coherent closure, and not a group.")
+@click.option("--group", metavar="FILE", help="Take the centralizer of this group.")
+@click.option(
+    "--degree", type=click.IntRange(min=1), metavar="N", help="The number of the group's points."
+)
+@click.option("--relations", metavar="FILE", help="A square matrix of colour numbers.")
+@click.option("--matrices", metavar="FILE", help="A NumPy .npz file of generating matrices.")
+@click.option("--load", metavar="FILE", help="A saved algebra.")
+@click.option(
+    "--tolerance",
+    type=float,
+    default=1e-7,
+    show_default=True,
+    help="The share of a generating matrix that may be noise.",
+)
+@click.option("--verify", is_flag=True, help="Check the axioms and laws exactly.")
+@click.option("--characters", is_flag=True, help="Show the exact character table, P, Q and more.")
+@click.option("--check-with-gap", is_flag=True, help="Have GAP confirm order, rank and degrees.")
+@click.option("--save", metavar="FILE", help="Save the algebra; for GAP if the name ends in .g.")
+@click.option("--full", is_flag=True, help="Skip nothing for the time that it takes.")
+@file_options
+@seed_option
+@click.option("--threads", type=click.IntRange(min=1), metavar="N", help="[default: all cores]")
+@scheduler_option
+@plot_option
+@answering
+@drawing
+def command(
+    verify: bool,
+    characters: bool,
+    check_with_gap: bool,
+    save: str | None,
+    full: bool,
+    threads: int | None,
+    executor: Any,
+    **given: Any,
+) -> Answer:
+    """Describe the algebra of a graph, a group, relations or matrices.
+
+    GRAPH is a file, or er:Q, paley:Q, hamming:N,D, kneser:N,K, johnson:N,K, cycle:N or petersen.
+    Its algebra is the centralizer of its automorphism group, or else its coherent closure.
+
+    \b
+    Example:
+      symalg algebra petersen --verify --characters
+    """
+    from symalg.api.gap_check import ask_gap, gap_program
+    from symalg.api.survey import Survey
+    from symalg.formats.output import check_writable
+    from symalg.runtime.executors import using_executor
+    from symalg.runtime.threads import limit_threads
+
+    subject = _Subject(**given)
+    if save is not None:
+        check_writable(save)
+    if check_with_gap:
+        gap_program()
+        if subject.closure or not (subject.source or subject.group):
+            raise InputError("--check-with-gap needs a group: give --group, or a graph alone")
+    survey = Survey(full, subject.seed)
+    with limit_threads(threads), using_executor(executor):
+        if verify and (failure := subject.failed_axioms()):
+            return failure
+        group = subject.read_group()
+        algebra = subject.read_algebra() if group is None else survey.centralizer(group)
+        _examine(survey, algebra, verify, characters, save)
+    answer = report(survey)
+    if check_with_gap:
+        add_gap(answer, survey.facts, ask_gap(group))
+    answer.panels.append(partial(_draw, algebra, survey.facts["blocks"]))
+    return answer
+
+
+@dataclass(frozen=True)
+class _Subject:
+    """The options that say which algebra is meant."""
+
+    source: str | None
+    closure: bool
+    group: str | None
+    degree: int | None
+    relations: str | None
+    matrices: str | None
+    load: str | None
+    tolerance: float
+    format: str | None
+    index: int | None
+    seed: int
+
+    def __post_init__(self) -> None:
+        if (
+            sum(map(bool, (self.source or self.group, self.relations, self.matrices, self.load)))
+            != 1
+        ):
+            raise InputError("give one of GRAPH, --group, --relations, --matrices and --load")
+        if self.closure and (self.group or self.load):
+            raise InputError("--closure goes with GRAPH, --relations or --matrices")
+        if self.degree is not None and (self.source or not self.group):
+            raise InputError("--degree goes with --group, when there is no graph")
+        if not self.source and (self.format, self.index) != (None, None):
+            raise InputError("--format and --index go with GRAPH")
+
+    def read_group(self) -> Any:
+        """Return the group whose centralizer is meant, or None."""
+        from symalg.formats.group_file import read_group
+        from symalg.groups.automorphisms import automorphism_group, check_automorphisms
+        from symalg.groups.permutation_group import PermutationGroup
+        from symalg.runtime.progress import stage
+
+        if self.closure or not (self.source or self.group):
+            return None
+        graph = self._graph() if self.source else None
+        with stage("group"):
+            if not self.group:
+                return automorphism_group(graph, seed=self.seed)
+            degree = self.degree if graph is None else graph.order
+            group = PermutationGroup(read_group(self.group, degree), degree, seed=self.seed)
+            if graph is not None:
+                check_automorphisms(graph, group)
+            return group
+
+    def read_algebra(self) -> "Algebra":
+        import symalg
+        from symalg.formats.matrices import read_matrices
+        from symalg.formats.relations import read_relations
+
+        if self.load:
+            return symalg.read_algebra(self.load)
+        if self.source:
+            return symalg.coherent_closure(self._graph(), seed=self.seed)
+        given = (
+            [read_relations(self.relations)]
+            if self.relations
+            else read_matrices(f"{self.matrices}")
+        )
+        if self.closure:
+            return symalg.coherent_closure(given, seed=self.seed)
+        if not self.relations:
+            return symalg.generated_algebra(given, tolerance=self.tolerance, seed=self.seed)
+        try:
+            return symalg.coherent_configuration(given[0])
+        except InputError as error:
+            raise FormatError(self.relations, f"{error}; --closure refines them") from None
+
+    def failed_axioms(self) -> Answer | None:
+        """Return the checks of a relations file that is no coherent configuration."""
+        from symalg.algebra.exact.checks import check_axioms
+        from symalg.formats.relations import read_relations
+
+        if not self.relations or self.closure:
+            return None
+        relations = read_relations(self.relations)
+        answer = Answer([], {"order": len(relations)})
+        add_checks(answer, check_axioms(relations))
+        return answer if answer.exit_status else None
+
+    def _graph(self) -> Any:
+        from symalg.api.graphs import graph
+
+        subject = graph(self.source, format=self.format, index=self.index)
+        if not subject.order:
+            raise InputError("the graph has no vertices")
+        return subject
+
+
+def _examine(
+    survey: "Survey", algebra: "Algebra | None", verify: bool, characters: bool, save: str | None
+) -> None:
+    import symalg
+
+    if algebra is None:
+        if save is not None:
+            raise TooLargeError("the algebra has too many orbitals to save without --full")
+        for key in ["checks"] * verify + ["characters"] * characters:
+            survey.skip(key, survey.skipped["valencies"])
+        return
+    survey.describe(algebra)
+    if verify:
+        survey.verify(algebra)
+    if characters:
+        survey.characters(algebra)
+    if save is not None:
+        symalg.write_algebra(algebra, save)
+
+
+def _draw(algebra: "Algebra | None", blocks: Any, figure: Any) -> None:
+    from symalg.pictures.sparsity import LARGEST_DIMENSION, draw_sparsity
+
+    if algebra is None or blocks is None or algebra.dimension > LARGEST_DIMENSION:
+        raise TooLargeError(
+            f"a picture needs the blocks, and a dimension of at most {LARGEST_DIMENSION:,}"
+        )
+    draw_sparsity(algebra, blocks, figure)
