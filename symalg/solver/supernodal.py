@@ -46,6 +46,9 @@ class Multifrontal:
         self._place, self._fronts = place, fronts
         steps = [front.steps for front in fronts]
         sizes = np.array([len(part) for part in steps])
+        below = np.array([len(front.below) for front in fronts], dtype=float)
+        #: The multiplications of a factorisation.
+        self.operations = float(np.sum(sizes.astype(float) ** 3 - below**3) / 6)
         starts = np.r_[0, np.cumsum(sizes**2)]
         require_memory(16 * starts[-1], "the factor of the sparse Schur matrix")
         self._buffer = np.empty(starts[-1])

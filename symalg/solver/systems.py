@@ -224,6 +224,10 @@ class FrontalSystem(SparseSystem):
         starts, columns = pattern.indptr.astype(np.int64), pattern.indices.astype(np.int32)
         self.storage = np.zeros(pattern.nnz), starts, columns
 
+    @property
+    def operations(self) -> float:
+        return self._plan.operations
+
     def reset(self, rows: np.ndarray) -> None:
         self.storage[0][:] = 0
 
