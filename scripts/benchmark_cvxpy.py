@@ -20,7 +20,7 @@ import symalg.cvxpy
 
 VALUE = 31.087704
 # A peer that is stopped has taken at least that long.
-PATIENCE = 60
+PATIENCE = 30
 TOLERANCE = 1e-7
 SOLVERS = {
     "symalg": {"solver": symalg.cvxpy.Solver(tolerance=TOLERANCE)},

@@ -28,6 +28,7 @@ from symalg.reduction.hermitian import real_form
 from symalg.reduction.invariant import BlockReducer
 from symalg.reduction.presolve import presolve as presolved
 from symalg.reduction.symmetry import Search, find_symmetry, use_symmetry
+from symalg.reduction.symmetry.doubt import is_doubtful, more_credible
 from symalg.reduction.undecomposed import in_coordinates
 from symalg.runtime.checkpoints import using_store
 from symalg.runtime.executors import using_executor
@@ -41,6 +42,8 @@ from symalg.solving import solve_on_demand, solve_reduced
 log = logging.getLogger(__name__)
 
 _ROUTES = ("auto", "blocks", "regular", "none")
+# The most seconds, by estimate, for solving again without symmetry.
+_SECOND_OPINION = 120
 
 
 @dataclass(frozen=True)
@@ -285,13 +288,26 @@ def _solve(problem: Problem | InvariantProblem, options: Options, clock: Run) ->
         if isinstance(problem, InvariantProblem):
             solution = _solve_invariant(problem, options, settings)
         else:
-            with interruptible(deadline):
-                reduction = _reduce(problem, options)
-            solution = solve_reduced(_exported(reduction, options), settings)
+            solution = _solve_plain(problem, options, settings)
     except OutOfTime:
         unknown = Errors(math.inf, math.inf, math.inf)
         solution = Solution(Status.LIMIT, None, None, unknown, options.tolerance, problem, None)
     return replace(solution, seconds=clock.seconds)
+
+
+def _solve_plain(problem: Problem, options: Options, settings: Settings) -> Solution:
+    with interruptible(settings.deadline):
+        reduction = _reduce(problem, options)
+    solution = solve_reduced(_exported(reduction, options), settings)
+    if "order" not in reduction.facts or estimated_seconds(problem) > _SECOND_OPINION:
+        return solution
+    with stage("lift"):
+        if not is_doubtful(solution):
+            return solution
+    log.debug("the solution is in doubt; solving again without symmetry")
+    reduction = _simplified(Reduction.identity(problem).then(real_form), options)
+    plain = solve_reduced(_exported(reduction, options), settings)
+    return plain if options.export is not None else more_credible(solution, plain)
 
 
 def _solve_invariant(problem: InvariantProblem, options: Options, settings: Settings) -> Solution:

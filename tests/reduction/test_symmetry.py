@@ -5,12 +5,16 @@ from dataclasses import replace
 import networkx as nx
 import numpy as np
 import pytest
+import scipy.linalg
 from hypothesis import given
 from hypothesis import strategies as st
 
 from scripts import written_out as written
 from symalg import LowRank, Problem, read_problem, reduce, solve, write_problem
 from symalg.problems.cone import Block, Kind
+from symalg.problems.problem import Point
+from symalg.problems.solution import assess
+from symalg.reduction.symmetry.doubt import is_doubtful
 from symalg.wedderburn.components import Field, describe_components
 from tests.outside import csdp_optimum, shared
 from tests.program import program
@@ -183,6 +187,70 @@ def test_nearly_equal_blocks_count_as_copies_only_within_the_tolerance(noise, us
     problem = written.hidden_blocks([(4, 2, REAL)], 4, 0, noise)
     solution = checked(problem, solve(problem, reduce="blocks"))
     assert ("blocks" in solution.facts and blocks(solution) == "4") == used
+
+
+@pytest.mark.parametrize("huge", [1e9, 1e12, 1e15])
+def test_a_huge_bound_does_not_make_other_right_hand_sides_equal(huge):
+    laplacian = nx.laplacian_matrix(nx.cycle_graph(5)).toarray()
+    diagonal = [(np.diag(unit), 1 + 3 * unit[0]) for unit in np.eye(5)]
+    problem = Problem(maximize=laplacian / 4, equalities=diagonal, inequalities=[(np.eye(5), huge)])
+    assert reduce(problem).facts.get("group_order") != 10
+    solution = solve(problem)
+    assert solution.status != "optimal" or solution.value == pytest.approx(6.9091498, rel=1e-5)
+
+
+@pytest.mark.parametrize("turned", [False, True])
+def test_a_huge_penalty_does_not_make_other_costs_equal(turned):
+    cost = np.diag([-1e11, 1, 2, 3])
+    cost[1, 2] = cost[2, 1] = cost[0, 3] = cost[3, 0] = cost[0, 1] = cost[1, 0] = 1
+    turn = np.linalg.qr(np.random.default_rng(0).normal(size=(4, 4)))[0] if turned else np.eye(4)
+    cost = turn @ cost @ turn.T
+    solution = solve(Problem(maximize=(cost + cost.T) / 2, equalities=[(np.eye(4), 1)]))
+    assert solution.status != "optimal" or solution.value == pytest.approx(3, rel=1e-3)
+
+
+def test_a_tolerance_that_near_symmetry_cannot_meet_is_met_without_it():
+    problem = written.max_cut(nx.cycle_graph(5), 1 + 8e-11 * np.eye(5)[0])
+    assert "blocks" in solve(problem).facts
+    solution = solve(problem, tolerance=5e-12)
+    assert (solution.status, solution.facts) == ("optimal", {})
+
+
+def test_a_point_that_averages_right_hand_sides_is_doubted_despite_its_small_errors():
+    diagonal = np.array([4, 1, 1, 1, 1])
+    laplacian = nx.laplacian_matrix(nx.cycle_graph(5)).toarray()
+    rows = [([np.diag(unit), None], b) for unit, b in zip(np.eye(5), diagonal, strict=True)]
+    problem = Problem(maximize=[laplacian / 4, None], equalities=[*rows, ([None, [1]], 1e12)])
+    for rhs, doubted in (diagonal, False), (np.full(5, diagonal.mean()), True):
+        part = solve(written.max_cut(nx.cycle_graph(5), rhs))
+        solution = assess(problem, Point([part.X, np.array([1e12])], np.r_[part.y, 0]), 1e-7)
+        assert (solution.status, is_doubtful(solution)) == ("optimal", doubted)
+
+
+@given(SEEDS)
+def test_any_invariant_problem_has_the_status_and_value_that_it_has_without_reduction(seed):
+    random, shift = np.random.default_rng(seed), np.roll(np.eye(3), 1, axis=0)
+    turn = scipy.linalg.block_diag(shift, shift, 1)
+
+    def orbit():
+        half = random.integers(-2, 3, (7, 7)) * (random.random((7, 7)) < 0.3)
+        members = [[half + half.T, *random.integers(-1, 2, (2, 3))]]
+        for _ in range(2):
+            matrix, signed, free = members[-1]
+            members.append([turn @ matrix @ turn.T, shift @ signed, shift @ free])
+        return members
+
+    rows = [(a, np.trace(a[0]) + a[1].sum()) for _ in range(random.integers(9)) for a in orbit()]
+    bounds = [([np.eye(7), np.ones(3), None], random.choice([-1, 10, 20]))] * random.integers(2)
+    cost = [sum(parts) for parts in zip(*orbit(), strict=True)]
+    problem = Problem(minimize=cost, equalities=rows, inequalities=bounds, free=[2], offset=1)
+    plain = solve(problem, reduce="none")
+    for options in ({}, {"reduce": "blocks"}, {"group": [-turn]}):
+        solution = solve(problem, **options)
+        assert "blocks" in reduce(problem, **options).facts
+        if plain.status == "optimal":
+            assert solution.value == pytest.approx(plain.value, rel=1e-5, abs=1e-5)
+        assert (solution.status == "optimal") == (plain.status == "optimal")
 
 
 def test_equal_blocks_become_one():

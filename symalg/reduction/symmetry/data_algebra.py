@@ -5,7 +5,7 @@ import logging
 import numpy as np
 
 from symalg.reduction.symmetry.budget import DENSE, Abandoned
-from symalg.reduction.symmetry.flat import Flat
+from symalg.reduction.symmetry.flat import TOLERANCE, Flat, strictness
 from symalg.reduction.symmetry.rotation import Rotation, generated
 from symalg.reduction.symmetry.triangles import Triangles
 
@@ -51,7 +51,8 @@ def _generated_by_data(
         matrix[row, column] = matrix[column, row] = vector / flat.root[held]
         return matrix
 
-    return generated(draw, np.zeros(len(members), dtype=np.int64), flat.budget)
+    fibres = np.zeros(len(members), dtype=np.int64)
+    return generated(draw, fibres, flat.budget, TOLERANCE * strictness(flat.cost))
 
 
 def _pinned_rows(flat: Flat) -> np.ndarray:

@@ -18,6 +18,8 @@ TOLERANCE = 1e-10
 #: The `Flat.kind` of a row of a matrix block; the others are presolve's NONNEGATIVE and FREE.
 MATRIX = 0
 
+# A tolerance smaller by more than this factor would be lost in rounding.
+_STRICTEST = 1e-3
 _RESIDUAL = 1e-14
 # Symmetric constraints have a Gram matrix with few eigenvalues, on which conjugate gradients end
 # at once. Otherwise it is factorised, if it is small enough.
@@ -76,9 +78,10 @@ class Flat:
         They are the part of the objective that the constraints leave open, and the shortest
         solution of the constraints. Neither depends on how the constraints were combined.
         """
-        cost = _relative(self.cost / self.root)
+        cost = _relative(self.cost / self.root) / strictness(self.cost)
         shortest = self.constraints.T @ self._solve(self.rhs, 0.0, self.budget) / self.root
-        return {"objective": cost - self.project(cost), "right-hand side": _relative(shortest)}
+        shortest = _relative(shortest) / strictness(self.rhs)
+        return {"objective": cost - self.project(cost), "right-hand side": shortest}
 
     def project(self, entries: np.ndarray) -> np.ndarray:
         """Return the entries of the nearest combination of the constraints."""
@@ -115,6 +118,20 @@ class Flat:
         if unfinished and budget is not None:
             raise Abandoned("the constraints are contradictory or nearly dependent")
         return y
+
+
+def strictness(values: np.ndarray) -> float:
+    """Return the factor for the tolerance on these values: below 1 if a few dwarf the others.
+
+    Raises `Abandoned` if those others would still be lost, beside a number meant as infinite.
+    """
+    sizes = abs(values[values != 0])
+    if not len(sizes):
+        return 1.0
+    spread = np.quantile(sizes, 0.1, method="lower") / sizes.max()
+    if spread < _STRICTEST * TOLERANCE * 10 and sizes.max() > 1 / TOLERANCE:
+        raise Abandoned("the data spans too many orders of magnitude")
+    return float(np.clip(spread / _STRICTEST, _STRICTEST, 1))
 
 
 def _row_norms(rows: sp.csr_array) -> np.ndarray:

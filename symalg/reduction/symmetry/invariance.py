@@ -113,7 +113,9 @@ def _with_scalars(
         matrix = half + half.T
         for number, generator in enumerate(generators):
             change = sp.coo_array(abs(generator @ matrix @ generator.T - matrix))
-            if change.data.max(initial=0) > 10 * TOLERANCE:
+            # A product with a dense matrix rounds in proportion to the largest entry.
+            size = 1 if sp.issparse(generator) else max(abs(entries).max(), 1)
+            if change.data.max(initial=0) > 10 * TOLERANCE * size:
                 i, j = sorted(int(axis[change.data.argmax()]) for axis in change.coords)
                 raise NotInvariantError(
                     f"generator {number} is no symmetry of the problem: {_REASONS[subject]}, most "

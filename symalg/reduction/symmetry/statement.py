@@ -11,6 +11,7 @@ from symalg.problems.problem import Point, Problem, dense, describe
 from symalg.problems.solution import Ray
 from symalg.reduction.base import Reduction
 from symalg.reduction.layout import Layout
+from symalg.reduction.presolve.editing import clean_product
 from symalg.reduction.presolve.layout import Coordinates
 from symalg.reduction.presolve.semidefinite import exposing_signs
 from symalg.reduction.representation import without_dust
@@ -35,7 +36,7 @@ def restrict(
     flat = subspace.flat
     equations = independent(subspace.coordinates(flat.constraints), flat.rhs, random)
     size = float(np.linalg.norm(flat.cost)) or 1.0
-    cost = size * without_dust(subspace.coordinates(sp.csr_array(flat.cost[None] / size)))
+    cost = size * subspace.coordinates(sp.csr_array(flat.cost[None] / size))
     standard = _standard_is_better(subspace, equations)
     state = _standard_form if standard else _inequality_form
     reduced, read = state(subspace, equations, cost.toarray()[0])
@@ -80,8 +81,8 @@ def _mapped(packing: sp.csr_array, columns: sp.csr_array) -> sp.csr_array:
 
 
 def _mapped_vector(packing: sp.csr_array, vector: np.ndarray) -> np.ndarray:
-    size = abs(vector).max(initial=0) or 1.0
-    return size * _mapped(packing, sp.csr_array(vector[:, None] / size)).toarray()[:, 0]
+    """Return the product, with zeros where its own terms cancel: a cost may have huge ones."""
+    return clean_product(packing, sp.csr_array(vector[:, None])).toarray()[:, 0]
 
 
 def _standard_form(
