@@ -172,6 +172,7 @@ def refusals() -> list[tuple[str, str, str | bytes, str]]:
     return [
         ("10^12 vertices, DIMACS", "theta", f"p edge {HUGE} 1\ne 1 2", "memory"),
         ("10^7 vertices, DIMACS", "theta", f"p edge {10**7} 1\ne 1 2", "unused"),
+        ("7 × 10^10 vertices, sparse6", "maxcut", ":~~~~~~~~", "memory"),
         ("10^12 vertices, Gset", "theta", f"{HUGE} 1\n1 2 1", "memory"),
         ("10^12 rows, Matrix Market", "theta", f"{market}{HUGE} {HUGE} 1\n1 2 1", "memory"),
         ("10^12 constraints", "solve", f"{HUGE}\n1\n2\n1\n1 1 1 1 1", "room"),
@@ -187,6 +188,16 @@ def refusals() -> list[tuple[str, str, str | bytes, str]]:
         ("NaN, SDPA", "solve", "1\n1\n2\n1\n1 1 1 1 NaN", "line 5"),
         ("infinity, SeDuMi", "solve", matlab(**pair, c=[np.inf] * 4, K={"s": 2}), "infinity"),
         ("infinity, edge weight", "theta", "1 2 1\n2 3 1e999", "line 2"),
+        (
+            "NaN, truss",
+            "truss",
+            '{"nodes": [[0, NaN]], "bars": [], "supports": [], "masses": 1}',
+            "nodes[0][1]",
+        ),
+        ("truss nested 10^6 deep", "truss", "[" * 10**6, "nested"),
+        ("certificate nested 10^6 deep", "verify", "[" * 10**6, "not a certificate"),
+        ("endless gzip, certificate", "verify", endless_gzip(b"[", b"1,"), "expands"),
+        ("polynomial nested 10^4 deep", "sos", "(" * 10**4 + "x" + ")" * 10**4, "nested"),
         ("XML entities", "theta", f"<!DOCTYPE g [{entities}]><graphml>&e12;</graphml>", "entities"),
         ("XML nested 10^6 deep", "theta", "<graphml>" + "<a>" * 10**6, "XML"),
         ("cycles nested 10^6 deep", "algebra --group", "(" * 10**6 + "1" + ")" * 10**6, "line 1"),
@@ -200,7 +211,8 @@ def check_refusals(claims: Claims, path: Path) -> None:
     claims.holds("a small problem is solved under the cap", done.code == 0)
     for name, command, contents, words in refusals():
         path.write_bytes(contents.encode() if isinstance(contents, str) else contents)
-        done = measure([*capped, *command.split(), path], THREADS, time_limit=60)
+        argument = str(contents if command == "sos" else path)
+        done = measure([*capped, *command.split(), argument], THREADS, time_limit=60)
         if done.code == 2 and words in done.errors:
             claims.at_most(f"refused: {name}", done.wall_seconds, 5, " s")
         else:

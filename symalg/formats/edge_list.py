@@ -158,10 +158,14 @@ def _numeric_part(text: Text, required: bool) -> Text | None:
 
 
 def _only_numbers(text: Text) -> bool:
-    letters = text.data.translate(None, b"0123456789+-./ \t\n")
-    if not letters or numbers.all_numbers(text.data):
-        return True
-    return all(numbers.all_numbers(b" ".join(line.content.split()[:2])) for line in text.lines())
+    """Return whether all vertices are numbers; a weight that is none is an error for later."""
+    return all(
+        numbers.all_numbers(b" ".join(line.content.split(None, 2)[:2]))
+        for piece in text.pieces()
+        if piece.data.translate(None, b"0123456789+-./ \t\n")
+        and not numbers.all_numbers(piece.data)
+        for line in piece.lines()
+    )
 
 
 def _is_header(body: Text, widths: list[int]) -> bool:

@@ -13,6 +13,7 @@ from fractions import Fraction
 import numpy as np
 
 from symalg.formats.text import Text, shown
+from symalg.runtime.memory import require_memory
 
 #: Counts and indices stay below this, where floats still hold every whole number.
 LARGEST_WHOLE = 2**53
@@ -36,6 +37,8 @@ _FORTRAN = bytes.maketrans(b"dDqQ", b"eeee")
 _LARGEST_EXPONENT = 5000
 _MOST_DIGITS = 4000
 _FIELDS_THAT_TELL = 100
+# What the readers hold at their peak, with all conversions.
+_BYTES_PER_NUMBER = 40
 
 
 def is_number(field: bytes) -> bool:
@@ -141,6 +144,12 @@ def table(text: Text, width: int, layout: str) -> np.ndarray:
                 [_row(piece, line.content, line.number, width, layout) for line in piece.lines()]
             )
         parts.append(rows)
+    return _joined(text, parts)
+
+
+def _joined(text: Text, parts: list[np.ndarray]) -> np.ndarray:
+    count = sum(part.size for part in parts)
+    require_memory(_BYTES_PER_NUMBER * count, f"{text.path}: its {count:,} numbers")
     return np.concatenate(parts)
 
 
@@ -162,7 +171,7 @@ def stream(text: Text) -> np.ndarray:
             lines = piece.lines()
             row = np.array([real(piece, f, n) for n, line, _ in lines for f in line.split()])
         parts.append(row.ravel())
-    return np.concatenate(parts)
+    return _joined(text, parts)
 
 
 def line_of_field(text: Text, index: int) -> int | None:

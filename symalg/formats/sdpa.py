@@ -132,7 +132,7 @@ def _header(text: Text) -> _Header:
 def _leading_numbers(line: Line) -> list[bytes]:
     """Return the numbers that come before a line's label."""
     fields = line.content.split()
-    if not line.content.translate(None, b"0123456789.+- \t") and numbers.is_number(fields[0]):
+    if numbers.all_numbers(line.content):
         return fields
     return list(takewhile(numbers.is_number, fields))
 

@@ -100,7 +100,11 @@ class Text:
 
     def line_of_row(self, row: int) -> int:
         """Return the number of a line, given how many filled lines precede it."""
-        return next(islice(self.lines(), int(row), None)).number
+        for piece in self.pieces():
+            if row < (count := piece.count()):
+                break
+            row -= count
+        return next(islice(piece.lines(), int(row), None)).number
 
     def line_at(self, position: int) -> int:
         return self.first_line + self.data.count(b"\n", 0, position)

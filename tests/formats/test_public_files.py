@@ -19,6 +19,8 @@ from symalg.formats.problems import read_problem, write_problem
 from symalg.formats.qaplib import read_qap
 from symalg.formats.relations import read_relations
 from symalg.formats.tsplib import read_tsp
+from tests.formats import samples
+from tests.formats.test_text import RETYPINGS, SAVINGS
 from tests.outside import csdp_optimum, shared
 
 
@@ -151,6 +153,30 @@ def test_qap_solutions_have_their_cost():
         _, cost, *places = map(int, re.findall(r"\d+", path.with_suffix(".sln").read_text()))
         places = np.argsort(places) if path.stem == "esc128" else np.array(places) - 1
         assert (flow * distance[np.ix_(places, places)]).sum() == cost, path.name
+
+
+@pytest.mark.parametrize(
+    ("read", "name"),
+    [
+        (samples.problem, "sdplib/truss1.dat-s"),
+        (samples.problem, "sdplib/qap5.dat-s"),
+        (samples.problem, "dialects/sdpa-example2.dat"),
+        (samples.problem, "dialects/ncpol2sdpa-chsh.dat-s"),
+        (samples.graph, "graphs/MANN_a9.clq"),
+        (samples.graph, "graphs/1tc.64.txt"),
+        (samples.graph, "graphs/G11.txt"),
+        (samples.qap, "qaplib/nug12.dat"),
+        (samples.tsp, "tsplib/bays29.tsp"),
+        (samples.tsp, "tsplib/ulysses16.tsp"),
+    ],
+)
+def test_real_files_saved_in_other_ways(read, name, saved):
+    path = shared(f"data/{name}")
+    expected = read(path)
+    for way, change in (SAVINGS | RETYPINGS).items():
+        # These two would turn 10.55 into another number, or commas into decimal marks.
+        if way not in ("fortran", "decimal commas"):
+            assert read(saved(change(path.read_text()))) == expected, way
 
 
 def shortest_tour(distances):
