@@ -121,6 +121,40 @@ def test_every_exact_kind_of_algebra(kind):
     proven(problem, np.linalg.eigvalsh(cost.toarray().astype(float))[-1] * (1 - 1e-14))
 
 
+def quaternions():
+    constants = np.zeros((4, 4, 4), dtype=int)
+    signs = [[1, 1, 1, 1], [1, -1, 1, -1], [1, -1, -1, 1], [1, 1, -1, -1]]
+    for i, j in np.ndindex(4, 4):
+        constants[i, j, i ^ j] = signs[i][j]
+    return symalg.explicit_algebra(constants)
+
+
+def test_an_algebra_of_structure_constants():
+    """The Petersen graph has the least eigenvalue -2."""
+    petersen = symalg.coherent_closure(nx.petersen_graph())
+    scheme = symalg.explicit_algebra(petersen.structure_constants())
+    edges = scheme.element(petersen.element(nx.to_numpy_array(nx.petersen_graph())).coefficients)
+    proven(InvariantProblem(scheme, minimize=edges, equalities=[(scheme.identity, 1)]), -2)
+    algebra = symalg.tensor_product(scheme, skew := quaternions())
+    cost, t = algebra.kron(edges, skew.identity), Variable()
+    proven(InvariantProblem(maximize=t, constraints=[t * algebra.identity << cost]), -2)
+
+
+def test_small_norms_do_not_hide_a_negative_eigenvalue():
+    """With B² = I, the least ⟨B, X⟩ over ⟨I, X⟩ = 1 is -1, in whatever unit the trace is taken."""
+    algebra = symalg.explicit_algebra([[[1, 0], [0, 1]], [[0, 1], [1, 0]]])
+    problem = InvariantProblem(algebra, minimize=[0, 1], equalities=[(algebra.identity, 1)])
+    certificate = proven(problem, -1).to_dict() | {"bound": "-1/2"}
+    certificate["problem"]["algebras"][0]["squared_norms"] = ["1/1000", "1/1000"]
+    certificate["witness"]["matrices"][0]["root"]["integers"] = [0, 0]
+    certificate["witness"]["multipliers"] = ["1/2"]
+    with pytest.raises(symalg.CertificateError, match="not dual feasible"):
+        symalg.verify(certificate)
+    certificate["problem"]["algebras"][0]["values"][1] = 2
+    with pytest.raises(symalg.CertificateError, match="fail the check"):
+        symalg.verify(certificate)
+
+
 def test_an_inexact_algebra_is_refused_by_name():
     algebra = symalg.generated_algebra(np.diag([1.0, 2.0]))
     problem = InvariantProblem(algebra, maximize=np.eye(2), equalities=[(np.eye(2), 1)])

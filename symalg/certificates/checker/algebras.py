@@ -10,13 +10,14 @@ from symalg.algebra.coherent import CoherentAlgebra
 from symalg.algebra.configuration import coherent_configuration
 from symalg.algebra.hamming import HammingAlgebra, TerwilligerAlgebra
 from symalg.algebra.tensor import TensorProduct
-from symalg.certificates.checker.record import Record
+from symalg.certificates.checker.record import Record, written
 from symalg.errors import CertificateError
 from symalg.groups.orbitals import orbital_count_estimate
 from symalg.groups.permutation_group import PermutationGroup
 from symalg.runtime.memory import require_memory
 
 _BYTES_PER_POINT = 1000
+_BYTES_PER_PAIR = 100
 _WORD_ALGEBRAS: dict[str, Any] = {"hamming": HammingAlgebra, "terwilliger": TerwilligerAlgebra}
 
 
@@ -41,12 +42,22 @@ def describe_algebra(algebra: Algebra) -> dict[str, Any]:
     for kind, word_algebra in _WORD_ALGEBRAS.items():
         if isinstance(algebra, word_algebra):
             return {"kind": kind, "length": algebra.length, "alphabet": algebra.alphabet}
-    raise CertificateError("its algebra has no exact structure constants")
+    from symalg.algebra.exact.explicit import constants_of
+
+    if not algebra.exact:
+        raise CertificateError("its algebra has no exact structure constants")
+    constants = constants_of(algebra)
+    return {
+        "kind": "constants",
+        "squared_norms": written(algebra.squared_norms),
+        "positions": np.column_stack([constants.i, constants.j, constants.k]).tolist(),
+        "values": written(constants.values),
+    }
 
 
 def read_algebra(record: Record) -> Algebra:
     """Return the algebra of a record, after an exact proof that it is one."""
-    kind = record.text("kind", ["centralizer", "colours", "tensor", *_WORD_ALGEBRAS])
+    kind = record.text("kind", ["centralizer", "colours", "tensor", "constants", *_WORD_ALGEBRAS])
     if kind == "centralizer":
         return Centralizer(read_group(record, "generators", record.whole("degree", least=1)))
     if kind == "colours":
@@ -56,6 +67,21 @@ def read_algebra(record: Record) -> Algebra:
         left, right = map(read_algebra, record.children("factors", 2))
         record.require_room(left.dimension * right.dimension)
         return TensorProduct(left, right)
+    if kind == "constants":
+        return _from_constants(record)
     words = _WORD_ALGEBRAS[kind](record.whole("length"), record.whole("alphabet"))
     record.require_room(words.dimension)
     return words
+
+
+def _from_constants(record: Record) -> Algebra:
+    from symalg.algebra.exact.constants import Constants
+    from symalg.algebra.exact.explicit import explicit_algebra
+
+    norms = record.numbers("squared_norms")
+    require_memory(_BYTES_PER_PAIR * len(norms) ** 2, f"the algebra that {record.file} declares")
+    positions = record.indices("positions", len(norms), 3)
+    if not 0 < len(np.unique(positions, axis=0)) == len(positions):
+        raise CertificateError("the structure constants must have distinct positions")
+    values, (i, j, k) = record.numbers("values", len(positions)), positions.T
+    return explicit_algebra(Constants(len(norms), i, j, k, values), norms)

@@ -45,20 +45,21 @@ class Affine(NamedTuple):
 class Abstract(NamedTuple):
     """A semidefinite variable Σ u[columns[j]] C_j of order n, whose entries are not known.
 
-    The C_j are orthogonal with the ``squared_norms``, and ``identity`` holds I in their terms.
+    The C_j are orthogonal with the ``squared_norms``, and ``identity`` holds I in their terms. No
+    element's squared eigenvalues exceed ``growth`` times its squared norm.
     """
 
     columns: np.ndarray
     identity: np.ndarray
     squared_norms: np.ndarray
-    order: int
+    order: Fraction
+    growth: Fraction
 
     def is_nonnegative(self, costs: np.ndarray) -> bool:
-        """Write costs·u as ⟨τI + E, X⟩. It is nonnegative if E has a norm of at most τ."""
-        own, norms = costs[self.columns], self.squared_norms.astype(object)
-        tau = Fraction(own @ self.identity.astype(object)) / self.order
-        rest = own - tau * self.identity.astype(object) * norms
-        return tau >= 0 and sum(rest * rest / norms) <= tau**2
+        """Write costs·u as ⟨τI + E, X⟩. It is nonnegative if no eigenvalue of E is below -τ."""
+        tau = costs[self.columns] @ self.identity / self.order
+        rest = costs[self.columns] - tau * self.identity * self.squared_norms
+        return tau >= 0 and self.growth * sum(rest * rest / self.squared_norms) <= tau**2
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ whatever the elements W and V are, since F(u) K = 0 for the inequality's kernel 
 """
 
 from collections.abc import Mapping, Sequence
+from fractions import Fraction
 
 import numpy as np
 
@@ -103,10 +104,22 @@ def _cone(offsets: Mapping[Unknowns, int], count: int) -> Cone:
             )
             entries.append(np.column_stack([columns, *ends])[~diagonal])
         else:
-            norms = exact(algebra.squared_norms[leaders])
-            norms[algebra.transposed[leaders] != leaders] *= 2
-            abstract.append(Abstract(columns, identity[leaders], norms, algebra.order))
+            abstract.append(_abstract(algebra, columns))
     return Cone(signed, np.concatenate(entries), np.ones(count, dtype=np.int64), abstract)
+
+
+def _abstract(algebra: Algebra, columns: np.ndarray) -> Abstract:
+    from symalg.algebra.exact.explicit import constants_of
+
+    c, leaders = constants_of(algebra), algebra.symmetric.leaders
+    identity, norms = (
+        exact(algebra.identity.coefficients),
+        exact(algebra.squared_norms) * Fraction(1),
+    )
+    # The squared norm of the whole regular *-representation, by Cauchy and Schwarz.
+    growth = sum(exact(c.values) ** 2 * norms[c.k] / (norms[c.i] * norms[c.j]))
+    of_classes = np.where(algebra.transposed == np.arange(len(norms)), norms, 2 * norms)[leaders]
+    return Abstract(columns, identity[leaders], of_classes, identity**2 @ norms, growth)
 
 
 def _fibres(algebra: Algebra) -> np.ndarray:

@@ -106,8 +106,10 @@ class Repair:
             kept[matrix.columns] = False
             part, norms = costs[:, matrix.columns].toarray(), matrix.squared_norms.astype(float)
             identity = matrix.identity.astype(float)
-            tau = part @ identity / matrix.order
-            rest = np.sqrt((part - np.outer(tau, identity * norms)) ** 2 @ (1 / norms))
+            tau = part @ identity / float(matrix.order)
+            rest = np.sqrt(
+                (part - np.outer(tau, identity * norms)) ** 2 @ (float(matrix.growth) / norms)
+            )
             first = sp.csr_array(([1.0], ([0], matrix.columns[:1])), shape=(1, self.count))
             margins += sp.csr_array((tau - safety * rest)[:, None]) @ first
         return sp.csr_array(margins + own @ sp.diags_array(kept, dtype=float))
