@@ -27,6 +27,12 @@ def test_crossing(r, alpha):
     assert alpha * (1 - 1e-6) < proven(symalg.crossing_bound(r)) < alpha + 1e-7
 
 
+@pytest.mark.parametrize("route", ["regular", "none"])
+@pytest.mark.parametrize("method", ["nt", "dual-scaling"])
+def test_a_solution_found_without_blocks(route, method):
+    proven(symalg.lovasz_theta("er:3", prime=True, reduce=route, method=method))
+
+
 def test_crossing_five_stays_below_its_closed_form():
     """α_5 = 3/2 + 1/√5."""
     assert (proven(symalg.crossing_bound(5)) - Fraction(3, 2)) ** 2 < Fraction(1, 5)

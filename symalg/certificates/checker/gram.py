@@ -119,7 +119,7 @@ def _abstract(algebra: Algebra, columns: np.ndarray) -> Abstract:
     # The squared norm of the whole regular *-representation, by Cauchy and Schwarz.
     growth = sum(exact(c.values) ** 2 * norms[c.k] / (norms[c.i] * norms[c.j]))
     of_classes = np.where(algebra.transposed == np.arange(len(norms)), norms, 2 * norms)[leaders]
-    return Abstract(columns, identity[leaders], of_classes, identity**2 @ norms, growth)
+    return Abstract(columns, identity[leaders], of_classes, identity**2 @ norms, Fraction(growth))
 
 
 def _fibres(algebra: Algebra) -> np.ndarray:

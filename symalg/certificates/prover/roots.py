@@ -53,7 +53,7 @@ class _Blocks:
         self.matrix, self.part = matrix, matrix.algebra.symmetric
         probe = np.cos(np.arange(len(self.part)))
         if not (
-            isinstance(spectrum, Representation)
+            type(spectrum) is Representation  # That of the undecomposed route has no blocks.
             and np.allclose(
                 spectrum.transform.T @ (spectrum.transform @ probe), probe, atol=_ISOMETRY_ERROR
             )
