@@ -223,7 +223,7 @@ class _Run:
             self._bound = min(self._bound, value + newton.gap(self._feasible))
         if self._bound < math.inf:
             # The more centring steps follow, the further ahead it pays to aim.
-            wanted = max(3, self._cone.correctors + 1) * barrier.degree / (self._bound - value)
+            wanted = max(3, self._cone.correctors) * barrier.degree / (self._bound - value)
             self._t = wanted if self._feasible else min(wanted, self._t)
         else:
             self._t = nearest
@@ -248,7 +248,7 @@ class _Run:
                 newton.solve, pairs, t * barrier.objective + barrier.gradient
             )
             barrier, _ = barrier.ascend(direction, t, _CENTRING_FRACTION)
-        if barrier is self._barrier:
+        if barrier is self._barrier and newton.direction(t).any():
             raise np.linalg.LinAlgError("no step is possible")
         self._barrier = self._relaxed(barrier)
         return self._barrier is not barrier
@@ -263,7 +263,10 @@ class _Run:
             # The barrier alone holds the shift below degree / (t penalty).
             barrier, self._bound = replace(barrier, penalty=100 * barrier.penalty), math.inf
         if y @ y > 2 * barrier.degree * barrier.radius**2:
-            barrier, self._bound = replace(barrier, radius=10 * barrier.radius), math.inf
+            # A shift that grows along with y is too cheap.
+            penalty = barrier.penalty * (10 if shift > self._barrier.shift else 1)
+            barrier = replace(barrier, radius=10 * barrier.radius, penalty=penalty)
+            self._bound = math.inf
         return barrier
 
     def _progress(self, newton: _Newton) -> Progress:
@@ -273,7 +276,7 @@ class _Run:
         build = partial(self._point, barrier.at, barrier.penalty, barrier.radius, t)
         # Without a primal point, the latest iterate is the best.
         candidates = [Candidate(1e9 / self._count, build)]
-        primal, errors = math.inf, Errors(math.inf, shift * units.of_z, math.inf)
+        primal, errors = math.inf, Errors(math.inf, units.errors(0, 0, 0, shift, 0).dual, math.inf)
         if self._feasible:
             direction = newton.direction(t)
             residual = (y + direction[:-1]) / (t * barrier.radius**2)

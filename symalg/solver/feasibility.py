@@ -48,6 +48,22 @@ class Projection:
         return multipliers if error <= _ROUNDING else None
 
 
+def fixed_zeros(model: Model) -> np.ndarray:
+    """Return the places of the entries that a constraint of their own holds at zero.
+
+    A multiple of I meets those constraints, so they can be kept exactly even if the others cannot.
+    """
+    operator = model.operator
+    alone = (np.diff(operator.matrix.indptr) == 1) & (model.rhs == 0)
+    for factors in operator.factors.values():
+        alone[factors.owners] = False
+    if model.free:
+        alone[model.free.columns.indices] = False
+    positions = operator.matrix.indices[operator.matrix.indptr[:-1][alone]]
+    positions = positions[operator.row[positions] != operator.column[positions]]
+    return np.concatenate([operator.upper[positions], operator.lower[positions]])
+
+
 def cheap_projection(model: Model) -> Projection | None:
     """Return the projection if the constraints are independent and nearly orthogonal."""
     count = len(model.rhs)

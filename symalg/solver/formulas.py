@@ -61,8 +61,8 @@ def formula_costs(
     )
 
 
-def cut_pieces(operator: Operator, chosen: np.ndarray) -> Pieces:
-    """Return the pieces in the ``chosen`` cells, each with its cheapest formula."""
+def cut_pieces(operator: Operator, chosen: np.ndarray, formula: int | None = None) -> Pieces:
+    """Return the pieces in the ``chosen`` cells, each with ``formula`` or else its cheapest."""
     matrix, layout = operator.matrix, operator.layout
     (entry,) = np.nonzero(chosen[operator.cell][matrix.indices])
     entry = entry[np.argsort(operator.cell[matrix.indices[entry]], kind="stable")]
@@ -76,14 +76,15 @@ def cut_pieces(operator: Operator, chosen: np.ndarray) -> Pieces:
     last = np.searchsorted(cell, piece_cell, side="right")
     order, count = layout.orders[piece_cell], np.diff(first)
     costs = formula_costs(order, count, last - first[:-1], _row_counts(first, row, column))
+    choice = costs.argmin(axis=0) if formula is None else np.full(len(order), formula - 1)
     by_owner = np.argsort(piece_owner, kind="stable")
     return Pieces(
         first,
         last,
         layout.starts[piece_cell],
         order,
-        costs.argmin(axis=0) + 1,
-        costs.min(axis=0),
+        choice + 1,
+        costs[choice, np.arange(len(order))],
         by_owner,
         np.searchsorted(piece_owner[by_owner], np.arange(matrix.shape[0] + 1)),
         # Unsigned indices spare the kernel a test for negative ones.
@@ -103,8 +104,18 @@ def _row_counts(first: np.ndarray, row: np.ndarray, column: np.ndarray) -> np.nd
     return np.diff(touched.indptr)
 
 
+def add_pieces(
+    pieces: Pieces, left: np.ndarray, right: np.ndarray, storage: tuple[np.ndarray, ...]
+) -> None:
+    """Add ⟨A_i, T A_j U⟩ for j ≥ i to a system's ``storage``; T is ``left`` and U is ``right``."""
+    if len(pieces.order):
+        work = np.empty((3, int(pieces.order[pieces.formula < 3].max(initial=0)) ** 2))
+        out, starts, columns = storage
+        _add_rows(pieces, left, right, out, starts, columns, work)
+
+
 @kernel
-def add_rows(
+def _add_rows(
     pieces: Pieces,
     left: np.ndarray,
     right: np.ndarray,
@@ -113,9 +124,8 @@ def add_rows(
     columns: np.ndarray,
     work: np.ndarray,
 ) -> None:
-    """Add ⟨A_i, T A_j U⟩ for j ≥ i to the matrix ``out``.
+    """``out`` is dense and flat if ``starts`` is empty, and else holds compressed rows.
 
-    That is dense and flat if ``starts`` is empty, and else holds the values of compressed rows.
     ``work`` has three rows, each as long as the largest cell that uses F1 or F2.
     """
     first, last, start, order, formula, _, by_owner, owner_starts, owner, row, column, value = (

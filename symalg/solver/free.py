@@ -63,11 +63,11 @@ class FreeColumns:
     def restricted(self, solve: Solve, weighted: sp.csc_array) -> Solve:
         """Turn a solver for M + G Gᵀ into one for M on the null space, for G = ``weighted``."""
         solved = solve(weighted.toarray())
-        inverse = scipy.linalg.pinvh(weighted.T @ solved, rtol=1e-15, check_finite=False)
+        complement = _semidefinite_solver(weighted.T @ solved)
 
         def on_null_space(rhs: np.ndarray) -> np.ndarray:
             y = solve(rhs)
-            return self.project(y - solved @ (inverse @ (y @ weighted)))
+            return self.project(y - solved @ complement(y @ weighted))
 
         return on_null_space
 
@@ -114,6 +114,13 @@ class SparseFreeColumns(FreeColumns):
             return self.project(solve(rhs - weighted @ x))
 
         return on_null_space
+
+
+def _semidefinite_solver(matrix: np.ndarray) -> Solve:
+    factor, failed = scipy.linalg.lapack.dpotrf(matrix)
+    if failed:
+        return scipy.linalg.pinvh(matrix, rtol=1e-15, check_finite=False).dot
+    return lambda rhs: scipy.linalg.lapack.dpotrs(factor, rhs)[0]
 
 
 def free_columns(columns: sp.csc_array) -> FreeColumns:

@@ -71,10 +71,11 @@ class Model:
     A(X) are projected on the null space of their columns, and y stays in it.
     """
 
-    def __init__(self, data: ProblemData, seed: int = 0) -> None:
+    def __init__(self, data: ProblemData, seed: int = 0, find_factors: bool = True) -> None:
         generator = np.random.default_rng(seed)
         norms = data.row_norms
-        data = detect_low_rank(data, generator)
+        if find_factors:
+            data = detect_low_rank(data, generator)
         self.layout = Layout(data)
         self.probe = generator.standard_normal(self.layout.orders.max(initial=0))
 

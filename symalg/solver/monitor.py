@@ -93,7 +93,9 @@ class Monitor:
                     return True
             else:
                 waiting = self._waiting.get(candidate.ray)
-                if candidate.error < (waiting.error if waiting else math.inf):
+                # A ray that will do is kept: later ones may be lost in rounding.
+                settled = waiting and waiting.ray and waiting.error < 0.1 * self.settings.tolerance
+                if not settled and candidate.error < (waiting.error if waiting else math.inf):
                     self._waiting[candidate.ray] = candidate
                 gained |= self._falls(candidate.ray, candidate.error)
         best = self._least.get(None, math.inf)

@@ -13,7 +13,7 @@ import numpy as np
 
 from symalg.problems.solution import Ray
 from symalg.solver.factors import Factored, factor
-from symalg.solver.feasibility import Projection
+from symalg.solver.feasibility import Projection, fixed_zeros
 from symalg.solver.model import Model
 from symalg.solver.monitor import Candidate, Monitor, Progress
 from symalg.solver.newton import Direction, Newton, OrthogonalNewton, SchurNewton
@@ -35,8 +35,8 @@ _SCALINGS: dict[str, type[HKM] | type[NT]] = {"hkm": HKM, "nt": NT}
 _PATIENCE = 6
 # The infeasibilities are aimed at this share of what falling in step with μ would leave.
 _LEAD = 1e-4
-# A direction whose error is this many times its goal no longer improves the feasibility.
-_LOST = 5
+# A direction is lost if its error is this many times its goal, or is above it with a short step.
+_LOST, _SHORT_STEP = 5, 0.3
 # Gondzio's corrections are tried while a step is shorter than this.
 _LONG_STEP = 0.9
 _RECENTRINGS = 2
@@ -142,6 +142,8 @@ class _Run:
     ) -> None:
         self.state, self._schur, self._tolerance = state, schur, tolerance
         self._projection = projection if projection and projection.holds(state.residual) else None
+        zeros = fixed_zeros(state.model)
+        self._zeros = zeros[state.x.flat[zeros] == 0]
         self._scaling = _SCALINGS[attempt.method]
         self._may_switch, self._switched = attempt.orthogonal and not self._projection, False
         self._rates = _LEAD * state.infeasibility / state.mu, _LEAD * state.dual.shift / state.mu
@@ -174,19 +176,27 @@ class _Run:
             min(centring * shift, self._rates[1] * target) - shift,
             goal,
         )
-        if self._may_switch and move.error > _LOST * goal:
-            raise np.linalg.LinAlgError("the direction misses its constraints")
         fraction = 0.9 + 0.09 * reach
+        self._keep_feasible(move)
         steps = _steps(state, move, fraction)
+        if move.error > goal * (_LOST if steps[0] > _SHORT_STEP else 1):
+            if self._may_switch:
+                raise np.linalg.LinAlgError("the direction misses its constraints")
+            # Setting entries to zero now moves X by more than its distance from the boundary.
+            self._zeros = self._zeros[:0]
         if isinstance(scaling, NT) and (self._switched or self._schur.dominates):
             for _ in range(_RECENTRINGS):
                 better = _recentred(state, newton, scaling, move, steps, target, fraction, goal)
                 if better is None:
                     break
                 move, steps = better
-        if self._projection:
-            self._projection.correct(move.x, state.residual)
+                self._keep_feasible(move)
         return move, *steps
+
+    def _keep_feasible(self, move: Direction) -> None:
+        if self._projection:
+            self._projection.correct(move.x, self.state.residual)
+        move.x[self._zeros] = 0.0
 
 
 def _predict(state: _State, newton: Newton, goal: float) -> tuple[np.ndarray, float, float]:

@@ -9,7 +9,7 @@ from symalg.problems.data import Factors
 from symalg.runtime.memory import require_memory
 from symalg.solver.blas import product
 from symalg.solver.constraints import Operator
-from symalg.solver.formulas import KAPPA, add_rows, cut_pieces
+from symalg.solver.formulas import KAPPA, add_pieces, cut_pieces
 from symalg.solver.free import Solve
 from symalg.solver.full_cells import FullCells
 from symalg.solver.model import Model
@@ -70,10 +70,9 @@ class Schur:
 
     def assemble(self, scaling: Scaling) -> None:
         """Put the upper triangle of M into the system."""
-        system, pieces = self.system, self.pieces
+        system = self.system
         system.reset(self._full.scaled(scaling))
-        work = np.empty((3, int(pieces.order[pieces.formula < 3].max(initial=0)) ** 2))
-        add_rows(pieces, scaling.left, scaling.right, *system.storage, work)
+        add_pieces(self.pieces, scaling.left, scaling.right, system.storage)
         for cell, factors in self._operator.factors.items():
             self._add_low_rank(cell, factors, scaling)
         if self._free:
