@@ -115,13 +115,22 @@ class GroundStructure:
         return Symmetry(generators, order, np.unique(least, return_inverse=True)[1])
 
     def random_coupling(self, generators: np.ndarray, seed: int) -> np.ndarray:
-        """Return F ⊗ I on the free coordinates, for a random F that the permutations keep."""
+        """Return a random matrix on the free coordinates that commutes with the isometries.
+
+        Between nodes at p and q it is r_0 I + (r_1 p + r_2 q)(r_3 p + r_4 q)ᵀ, where the numbers
+        r_k depend only on the orbit of the pair.
+        """
         nodes, axis = np.nonzero(self.free)
         moving, place = np.unique(nodes, return_inverse=True)
         images, count = np.searchsorted(moving, generators[:, moving]), len(moving)
         pairs = (images[:, :, None] * count + images[:, None, :]).reshape(-1, count**2)
-        values = np.random.default_rng(seed).standard_normal(count**2)[least_in_orbit(pairs)]
-        return values.reshape(count, count)[np.ix_(place, place)] * (axis[:, None] == axis)
+        r = np.random.default_rng(seed).standard_normal((5, count**2))[:, least_in_orbit(pairs)]
+        r = r.reshape(5, count, count, 1)
+        centred = self.nodes - self.nodes.mean(axis=0)
+        points = centred[moving] / abs(centred).max()
+        left, right = (r[k] * points[:, None] + r[k + 1] * points for k in (1, 3))
+        whole = r[0, ..., None] * np.eye(points.shape[1]) + left[..., None] * right[..., None, :]
+        return whole[place[:, None], place, axis[:, None], axis]
 
     def _is_kept_by(self, image: np.ndarray, matrix: np.ndarray) -> bool:
         moved = self._moved_bars(image)

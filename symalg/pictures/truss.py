@@ -31,7 +31,7 @@ def draw_truss(
         axes.add_collection(LineCollection(points[bars[~used]], colors="0.85", linewidths=0.5))
         colours = scale.cmap(shares[near_last])
         lines = LineCollection(points[bars[near_last]], colors=colours, capstyle="round")
-        lines.set_linewidth(widths[near_last])
+        lines.set_linewidth(widths[near_last].tolist())
         axes.add_collection(lines)
         size = min(40, 2000 / len(nodes))
         axes.scatter(*points[~supports].T, s=size / 2, color="black", zorder=3, label="free node")

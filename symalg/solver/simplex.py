@@ -42,7 +42,7 @@ def maximize(c: np.ndarray, A: np.ndarray, b: np.ndarray) -> Vertex:
         if not limits:
             raise InputError("the linear program is unbounded")
         step, _, row = min(limits)
-        _pivot(table, scale, row, column)
+        _pivot(table, scale, int(row), column)
         idle[column], basic[row] = basic[row], idle[column]
         pivots, stalled = pivots + 1, step == 0
         report(pivots)

@@ -2,7 +2,6 @@ import math
 import tomllib
 from fractions import Fraction
 
-import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -10,21 +9,12 @@ from hypothesis import strategies as st
 import symalg
 from symalg import code_bound
 from symalg.applications.codes import BOUNDS
+from tests.lexicodes import lexicode_size
 from tests.outside import csdp_optimum
 from tests.program import program
 from tests.published import DATA
 
 PUBLISHED = tomllib.loads((DATA / "codes.toml").read_text(encoding="utf-8"))["bounds"]
-
-
-def lexicode_size(n, d):
-    """Count the words that a greedy pass in numerical order takes."""
-    words = np.arange(2**n)
-    ball, free, size = words[np.bitwise_count(words) < d], np.ones(2**n, dtype=bool), 0
-    for word in range(2**n):
-        if free[word]:
-            free[word ^ ball], size = False, size + 1
-    return size
 
 
 @pytest.mark.parametrize("row", PUBLISHED, ids="{0[bound]}-{0[q]}-{0[n]}-{0[d]}".format)

@@ -56,7 +56,7 @@ def command(source: str, omega: float | None, **options: Any) -> Answer:
         lengths=structure.lengths,
         orbits=design.orbits,
     )
-    supports = ~structure.free.all(axis=1)
+    supports = ~structure.free.min(axis=1)
     answer.panels.append(
         partial(draw_truss, structure.nodes, structure.bars, design.areas, supports)
     )
