@@ -1,5 +1,6 @@
 """Maximum cuts and minimum bisections: the relaxation of Goemans and Williamson, and its kin."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -7,11 +8,13 @@ import numpy as np
 from symalg.algebra import numbers
 from symalg.algebra.centralizer import Centralizer
 from symalg.applications.base import Application
-from symalg.applications.discrete import DiscreteBound, vertex_names
+from symalg.applications.discrete import DiscreteBound, exact, vertex_names
 from symalg.applications.rounding.cuts import round_to_cut
 from symalg.applications.rounding.graphs import can_round
 from symalg.errors import InputError
-from symalg.groups.graph import Graph
+from symalg.groups.automorphisms import automorphism_group
+from symalg.groups.graph import Graph, pair_keys
+from symalg.groups.orbitals import orbital_count_estimate
 from symalg.problems.invariant import InvariantProblem
 from symalg.problems.matrix_expressions import MatrixVariable
 from symalg.problems.problem import Problem
@@ -19,8 +22,10 @@ from symalg.problems.single_block import Terms, single_block_problem
 from symalg.problems.solution import Solution
 from symalg.runtime.progress import stage
 
-# A named graph is listed if that is shorter than decomposing its algebra, as for a long cycle.
-_LISTED_EDGES_PER_CUBE = 1e-5
+# An algebra is used if decomposing it, at d³, costs less than the edges do: not for a long cycle.
+_EDGES_PER_CUBE = 1e-5
+# Up to this order n × n matrices are cheap, and the reductions find the symmetry themselves.
+_SEARCHED_ABOVE = 1000
 
 
 class Cut(Application):
@@ -39,18 +44,25 @@ class Cut(Application):
         self.weights = None if weights is None else numbers.number_array(weights, "the weights")
 
     def state(self, symmetry: bool) -> Problem | InvariantProblem:
-        """A listed graph gives a plain problem, so that the reductions can weigh their routes."""
-        if symmetry and (group := self.graph.known_group) is not None:
-            algebra = Centralizer(group)
-            if self.graph.edge_count >= _LISTED_EDGES_PER_CUBE * algebra.dimension**3:
-                return self.invariant_program(algebra)
+        graph = self.graph
+        if symmetry and (graph.known_group is not None or graph.order > _SEARCHED_ABOVE):
+            group = automorphism_group(graph, edge_weights=True)
+            most = math.cbrt((graph.edge_count + 1) / _EDGES_PER_CUBE)
+            if orbital_count_estimate(group) <= most:
+                algebra = Centralizer(group)
+                if algebra.dimension <= most:
+                    return self.invariant_program(algebra)
         return self.listed_program()
 
     def invariant_program(self, algebra: Centralizer) -> InvariantProblem:
-        """Return the relaxation of a named graph over the algebra of its group."""
-        X = MatrixVariable(algebra)
-        edges = self.graph.adjacent(algebra.first, algebra.second).astype(np.int64)
-        weight = (2 * self.graph.edge_count - X.dot(edges)) / 4
+        """Return the relaxation over the algebra of a group that keeps the edges and weights."""
+        X, pairs = MatrixVariable(algebra), (algebra.first, algebra.second)
+        adjacency = self.graph.adjacent(*pairs).astype(np.int64)
+        if self.weights is not None and len(self.weights):
+            keys = pair_keys(algebra.order, *self.graph.edges.T)
+            places = np.searchsorted(keys, pair_keys(algebra.order, *pairs))
+            adjacency = adjacency * exact(self.weights.take(places, mode="clip"))
+        weight = (algebra.all_ones - X).dot(adjacency) / 4
         constraints = [X.coefficients[algebra.first == algebra.second] == 1]
         if not self.bisection:
             return InvariantProblem(maximize=weight, constraints=constraints)
@@ -58,7 +70,7 @@ class Cut(Application):
         return InvariantProblem(minimize=weight, constraints=constraints)
 
     def listed_program(self) -> Problem:
-        """Return the relaxation with sparse data."""
+        """Return the relaxation with sparse data, for which the reductions weigh their routes."""
         n, (u, v), w = self.graph.order, self.graph.edges.T, self._edge_weights()
         vertices = np.arange(n)
         terms = [Terms(0, u, u, w, 4), Terms(0, v, v, w, 4), Terms(0, u, v, -w, 2)]

@@ -72,6 +72,21 @@ def test_large_named_graphs_have_their_eigenvalue_bounds():
     assert cube.integer_bound == cube.feasible_value == len(cube.feasible_solution) == 2**12
 
 
+@BOTH
+def test_a_large_list_of_edges_is_solved_and_proven_in_its_algebra(bound_of):
+    graph = nx.cartesian_product(nx.hypercube_graph(9), nx.star_graph(3))
+    for u, v in graph.edges:
+        graph.edges[u, v]["weight"] = 0.5 if u[0] == v[0] else 2
+    bound = solved(bound_of, graph)
+    assert bound.solution.facts["dimension"] == 10 * 5
+    assert symalg.verify(symalg.certify(bound)).bound == pytest.approx(bound.value, rel=1e-6)
+    # It is bipartite, and is best halved between the star's leaves.
+    if bound_of is symalg.maxcut_bound:
+        assert bound.value == pytest.approx(graph.size("weight"))
+    else:
+        assert bound.value <= bound.feasible_value == 512
+
+
 def test_a_graph_too_large_to_hold_has_a_bound_and_no_cut():
     answer = program("maxcut", "hamming:14,8", "--json").json
     assert answer["status"] == "optimal"

@@ -71,6 +71,17 @@ def test_a_cut_is_no_bisection_and_weights_count(proof, tmp_path):
     assert not is_valid(certificate, proof)
 
 
+def test_generators_must_keep_the_edges(proof):
+    program("maxcut", "cycle:5", "--certificate", proof)
+    certificate = json.loads(proof.read_text())
+    certificate["problem"]["generators"] = [[1, 2, 3, 4, 0], [0, 4, 3, 2, 1]]
+    assert is_valid(certificate, proof)
+    # With a chord there is a cut of size 5, and the same orbitals would prove less.
+    edges = [[0, 1], [0, 4], [1, 2], [1, 3], [2, 3], [3, 4]]
+    certificate["problem"]["graph"] = {"order": 5, "edges": edges}
+    assert not is_valid(certificate, proof)
+
+
 def test_floats_are_proven_as_the_rationals_that_they_are():
     a, b = np.random.default_rng(0).random((2, 5, 5))
     np.fill_diagonal(a, 0)

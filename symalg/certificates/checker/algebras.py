@@ -12,6 +12,7 @@ from symalg.algebra.hamming import HammingAlgebra, TerwilligerAlgebra
 from symalg.algebra.tensor import TensorProduct
 from symalg.certificates.checker.record import Record, written
 from symalg.errors import CertificateError
+from symalg.groups.graph import Graph
 from symalg.groups.orbitals import orbital_count_estimate
 from symalg.groups.permutation_group import PermutationGroup
 from symalg.runtime.memory import require_memory
@@ -27,6 +28,20 @@ def read_group(record: Record, key: str, degree: int) -> PermutationGroup:
     group = PermutationGroup(record.indices(key, degree, degree), degree)
     record.require_room(orbital_count_estimate(group))
     return group
+
+
+def describe_graph_group(solved: Any, graph: Graph) -> dict[str, Any]:
+    """Return the group of a solved problem's matrix variable, unless it is the graph's own."""
+    group = solved.matrices[0].matrix.algebra.group
+    return {} if group is graph.known_group else {"generators": group.generators.tolist()}
+
+
+def read_graph_group(record: Record, graph: Graph) -> PermutationGroup:
+    """Undo `describe_graph_group`. That the generators are automorphisms is not yet checked."""
+    if record.has("generators") or graph.known_group is None:
+        return read_group(record, "generators", graph.order)
+    record.require_room(orbital_count_estimate(graph.known_group))
+    return graph.known_group
 
 
 def describe_algebra(algebra: Algebra) -> dict[str, Any]:

@@ -5,12 +5,12 @@ from typing import Any
 
 from symalg.algebra.centralizer import Centralizer
 from symalg.applications.cuts import Cut
+from symalg.certificates.checker.algebras import describe_graph_group, read_graph_group
 from symalg.certificates.checker.discrete import bounded
 from symalg.certificates.checker.graphs import describe_graph, graph_words, read_graph, same_graph
 from symalg.certificates.checker.record import Record
 from symalg.certificates.checker.statement import Source, Statement
-from symalg.errors import CertificateError
-from symalg.groups.orbitals import orbital_count_estimate
+from symalg.groups.automorphisms import check_automorphisms
 from symalg.problems.invariant import InvariantProblem
 from symalg.problems.problem import Problem
 
@@ -22,15 +22,19 @@ class MaxcutStatement(Statement):
     def __init__(self, record: Record) -> None:
         graph = read_graph(record.child("graph"))
         self.cut = Cut(graph, bisection=self.noun == "bisection")
-        self.group = graph.known_group if record.flag("symmetry") else None
-        if record.flag("symmetry") and self.group is None:
-            raise CertificateError("only a named graph has a group that is known")
-        record.require_room(orbital_count_estimate(self.group) if self.group else graph.order)
+        self.group = None
+        if record.flag("symmetry"):
+            self.group = read_graph_group(record, graph)
+            if self.group is not graph.known_group:
+                check_automorphisms(graph, self.group, edge_weights=True)
+        else:
+            record.require_room(graph.order)
 
     @staticmethod
     def describe(solved: Any) -> dict[str, Any]:
-        symmetry = isinstance(solved, InvariantProblem)
-        return {"graph": describe_graph(solved.origin.graph), "symmetry": symmetry}
+        graph, symmetry = solved.origin.graph, isinstance(solved, InvariantProblem)
+        record = {"graph": describe_graph(graph), "symmetry": symmetry}
+        return record | describe_graph_group(solved, graph) if symmetry else record
 
     def program(self) -> InvariantProblem | Problem:
         if self.group is None:

@@ -5,11 +5,10 @@ from fractions import Fraction
 from typing import Any
 
 from symalg.applications.theta import Theta
-from symalg.certificates.checker.algebras import read_group
+from symalg.certificates.checker.algebras import describe_graph_group, read_graph_group
 from symalg.certificates.checker.graphs import describe_graph, graph_words, read_graph, same_graph
 from symalg.certificates.checker.record import Record, written
 from symalg.certificates.checker.statement import Source, Statement, decimal
-from symalg.groups.orbitals import orbital_count_estimate
 from symalg.problems.invariant import InvariantProblem
 
 
@@ -19,22 +18,16 @@ class ThetaStatement(Statement):
     def __init__(self, record: Record) -> None:
         graph = read_graph(record.child("graph"))
         weights = record.numbers("weights", graph.order) if record.has("weights") else None
-        if record.has("generators") or graph.known_group is None:
-            group = read_group(record, "generators", graph.order)
-        else:
-            group = graph.known_group
-            record.require_room(orbital_count_estimate(group))
+        group = read_graph_group(record, graph)
         self.theta = Theta(graph, record.flag("prime"), weights, group)
 
     @staticmethod
     def describe(solved: Any) -> dict[str, Any]:
-        theta, group = solved.origin, solved.matrices[0].matrix.algebra.group
+        theta = solved.origin
         record = {"graph": describe_graph(theta.graph, weighted=False), "prime": bool(theta.prime)}
         if theta.weights is not None:
             record["weights"] = written(theta.weights)
-        if group is not theta.graph.known_group:
-            record["generators"] = group.generators.tolist()
-        return record
+        return record | describe_graph_group(solved, theta.graph)
 
     def program(self) -> InvariantProblem:
         # This checks that each generator preserves the edges and the weights.
