@@ -64,7 +64,8 @@ class Application(ABC):
 def cautious_value(solution: Solution) -> Fraction:
     """Return the value, moved outwards by its uncertainty. Round a bound from this."""
     assert solution.value is not None
-    return Fraction(solution.value) + solution.direction * Fraction(solution.uncertainty)
+    margin = solution.uncertainty + solution.overshoot
+    return Fraction(solution.value) + solution.direction * Fraction(margin)
 
 
 def integer_bound(solution: Solution) -> int | None:

@@ -104,12 +104,16 @@ class LinearForm:
         ]
         dual = [np.linalg.norm(costs - absorbed), np.linalg.norm(wrong_sign)]
         complementarity = absorbed @ u - self.sign * (y @ (excess * self.inequality))
+        overshoot = abs(costs - absorbed) @ abs(u)
         dual_objective = self.rhs @ y + constant * self.offset
         rhs_norms = [np.linalg.norm(self.rhs / scale)]
         for matrix, z, spectrum in zip(self.matrices, point.z, point.spectra, strict=True):
             value = constant * matrix.constant + matrix.linear @ u
             primal.append(spectrum.primal_violation(value) / matrix.scale)
-            dual.append(spectrum.dual_violation(z) * matrix.scale)
+            indefinite, algebra = spectrum.dual_violation(z), matrix.algebra
+            dual.append(indefinite * matrix.scale)
+            trace = value @ algebra.symmetric.coordinates(algebra.identity.coefficients)
+            overshoot += indefinite * abs(trace)
             complementarity += value @ z
             dual_objective += self.sign * (matrix.constant @ z)
             rhs_norms.append(np.linalg.norm(matrix.constant) / matrix.scale)
@@ -121,4 +125,5 @@ class LinearForm:
             complementarity=complementarity,
             objective_norm=float(np.linalg.norm(self.objective)),
             rhs_norm=float(np.linalg.norm(rhs_norms)),
+            overshoot=float(overshoot),
         )

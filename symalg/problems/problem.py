@@ -115,7 +115,8 @@ class Problem:
         slack = self.slack(point)
         constrained = [k for k, block in enumerate(data.blocks) if block.kind != Kind.FREE]
         unmet = [z for z, block in zip(slack, data.blocks, strict=True) if block.kind == Kind.FREE]
-        judged = (_on_face(slack[k], point.faces.get(k)) for k in constrained)
+        indefinite = negativity(_on_face(slack[k], point.faces.get(k)) for k in constrained)
+        trace = sum(_trace(point.x[k], data.blocks[k].size) for k in constrained if indefinite)
         # The slack of a free variable is zero, and what y leaves there is a residual.
         free_product = sum(
             point.x[k] @ slack[k] for k, block in enumerate(data.blocks) if block.kind == Kind.FREE
@@ -127,10 +128,11 @@ class Problem:
                 float(np.linalg.norm((values - constant * data.rhs) / scale)),
                 negativity(point.x[k] for k in constrained),
             ),
-            dual=max(float(np.sqrt(sum(z @ z for z in unmet))), negativity(judged)),
+            dual=max(float(np.sqrt(sum(z @ z for z in unmet))), indefinite),
             complementarity=data.sign * (values @ point.y - objective) - free_product,
             objective_norm=float(np.sqrt(data.objective**2 @ data.entries.weight)),
             rhs_norm=float(np.linalg.norm(data.rhs / scale)),
+            overshoot=float(indefinite * trace + abs(free_product)),
         )
 
     @cached_property
@@ -207,6 +209,12 @@ def describe(blocks: Iterable[Block]) -> str:
         if total := sum(b.size for b in blocks if b.kind == kind):
             parts.append(f"{total} {kind}")
     return " + ".join(parts) or "none"
+
+
+def _trace(block: BlockValue, size: int) -> float:
+    if isinstance(block, np.ndarray):
+        return abs(block.sum() if block.ndim == 1 else block.trace())
+    return abs(block.entries(np.arange(size), np.arange(size)).sum())
 
 
 def _on_face(slack: Any, face: Any) -> Any:

@@ -68,6 +68,8 @@ class Residuals:
     complementarity: float
     objective_norm: float
     rhs_norm: float
+    #: What the dual infeasibility may be worth in the objective, at an optimum the size of X.
+    overshoot: float = 0.0
 
     @property
     def _floors(self) -> tuple[float, float]:
@@ -142,6 +144,9 @@ class Solution:
         None if time ran out before the solver began.
     uncertainty
         An estimate, from the errors, of how far ``value`` may be from the optimum.
+    overshoot
+        An estimate of how far ``value`` may lie on the wrong side of the optimum because y is
+        not quite feasible. With a large trace of X it can exceed ``uncertainty``.
     on_face
         Whether Z was judged only on a face of the cone that holds every feasible X.
     seconds
@@ -161,6 +166,7 @@ class Solution:
     problem: Program
     point: Any
     uncertainty: float = math.inf
+    overshoot: float = 0.0
     method: str = "none"
     iterations: int = 0
     seconds: Mapping[str, float] = field(default_factory=dict)
@@ -221,4 +227,5 @@ def assess(problem: Program, point: Any, tolerance: float, limited: bool = False
         earned = Status.INFEASIBLE if infeasible else Status.UNBOUNDED
     failed = Status.LIMIT if limited else Status.INACCURATE
     status = earned if errors.worst <= tolerance else failed
-    return Solution(status, primal, dual, errors, tolerance, problem, point, uncertainty)
+    estimates = uncertainty, residuals.overshoot
+    return Solution(status, primal, dual, errors, tolerance, problem, point, *estimates)
