@@ -19,6 +19,7 @@ from symalg.errors import FormatError, InputError
 from symalg.formats import group_file
 from symalg.formats.gap import group_text
 from symalg.formats.gap_algebra import algebra_lines
+from symalg.formats.json_text import parse_json
 from symalg.formats.output import atomic_output
 from symalg.formats.text import FilePath, read_bytes, reading
 from symalg.groups.permutation_group import PermutationGroup
@@ -83,7 +84,7 @@ def read_algebra(path: FilePath) -> Algebra:
     """
     with reading(path):
         try:
-            values = json.loads(read_bytes(path))
+            values = parse_json(path, read_bytes(path))
             if not isinstance(values, dict) or values.get("format") != _FORMAT:
                 raise InputError("this is not a saved algebra")
             record = Record(values, str(path))
@@ -94,7 +95,7 @@ def read_algebra(path: FilePath) -> Algebra:
             raise
         except InputError as error:
             raise FormatError(path, str(error)) from None
-        except (ValueError, RecursionError) as error:
+        except (ValueError, OverflowError, RecursionError) as error:
             raise FormatError(path, f"this is not a saved algebra: {error}") from None
 
 

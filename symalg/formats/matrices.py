@@ -14,8 +14,8 @@ from numpy.lib import format as npy
 from symalg.errors import FormatError, SymalgError
 from symalg.formats.text import FilePath, read_bytes, reading, size_cap, too_large
 
-# What zipfile and NumPy raise for damaged, encrypted or unusual archives.
-_DAMAGE = (
+#: What zipfile and NumPy raise for damaged, encrypted or unusual archives.
+ARCHIVE_DAMAGE = (
     *(zipfile.BadZipFile, zlib.error, lzma.LZMAError, tokenize.TokenError, SyntaxError),
     *(ValueError, TypeError, EOFError, OSError, RuntimeError, OverflowError),
 )
@@ -47,7 +47,7 @@ def parse_matrices(path: FilePath, data: bytes) -> list[np.ndarray]:
         arrays = _arrays(path, data)
     except SymalgError:
         raise
-    except _DAMAGE as error:
+    except ARCHIVE_DAMAGE as error:
         raise FormatError(path, f"this is not a sound NumPy .npz file: {error}") from None
     orders = {array.shape[-1]: name for name, array in arrays if array.size}
     if len(orders) != 1:

@@ -3,7 +3,6 @@
 import logging
 import os
 import time
-import zipfile
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
@@ -12,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from symalg.errors import InputError, SymalgError
+from symalg.formats.matrices import ARCHIVE_DAMAGE
 from symalg.formats.output import SCRATCH_FILES, atomic_output, check_writable
 from symalg.runtime.checkpoints import Arrays, Result, digest
 
@@ -22,7 +22,7 @@ FORMAT, VERSION = "symalg-checkpoint", 1
 # A scratch file that no run has touched for this long was left by a killed one.
 _ABANDONED_SECONDS = 3600
 # What a damaged archive raises, or arrays of the wrong names and shapes.
-_DAMAGE = (OSError, EOFError, zipfile.BadZipFile, ValueError, LookupError, TypeError, MemoryError)
+_DAMAGE = (*ARCHIVE_DAMAGE, LookupError, MemoryError)
 
 
 class Workdir:
@@ -49,7 +49,7 @@ class Workdir:
             result = restore(read_checkpoint(path, kind, key))
         except SymalgError as error:
             reason = str(error)
-        except (*_DAMAGE, RuntimeError):  # zipfile's word for a flipped flag.
+        except _DAMAGE:
             reason = "it is damaged, or is no checkpoint"
         else:
             log.info("took the %s from %s", kind, path)

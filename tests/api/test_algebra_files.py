@@ -88,9 +88,9 @@ def test_a_changed_file_is_refused(kind, change, message, tmp_path):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("{", "not a saved"),
+        ("{", "line 1: not JSON"),
         ("[]", "not a saved"),
-        ("[" * 10**5, "not a saved"),
+        ("[" * 10**5, "nested too deeply"),
         ('{"format": "symalg-algebra", "version": 2}', "version 2"),
     ],
     ids=["cut", "list", "deep", "later"],

@@ -14,6 +14,7 @@ from hypothesis import strategies as st
 from symalg.errors import SymalgError
 from symalg.formats.graphs import GRAPH_FORMATS, read_graph
 from symalg.formats.matrices import read_matrices
+from symalg.formats.workdir import Workdir
 from tests.formats import samples
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -84,3 +85,11 @@ def test_files_in_the_wrong_reader(tmp_path):
     for read in [*readers, *(partial(sound_graph, format=name) for name in GRAPH_FORMATS)]:
         for _, data in SEEDS.values():
             attempt(read, tmp_path / "file", data)
+
+
+def test_a_checkpoint_whose_header_lost_a_bracket_is_not_used(tmp_path):
+    folder = Workdir(tmp_path)
+    folder.save("group", "key", {"generators": np.zeros((40, 50))})
+    (path,) = tmp_path.iterdir()
+    path.write_bytes(path.read_bytes().replace(b"(40, 50)", b"(40, 50 "))
+    assert folder.load("group", "key", dict) is None

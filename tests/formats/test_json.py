@@ -2,9 +2,11 @@ import json
 from contextlib import suppress
 from pathlib import Path
 
+import numpy as np
 import pytest
 from hypothesis import given
 
+import symalg
 from symalg.applications.ground_structure import GroundStructure
 from symalg.errors import FormatError, SymalgError
 from symalg.formats.json_text import parse_json, parse_typed_json
@@ -62,3 +64,13 @@ def test_damaged_trusses(tmp_path_factory, edits):
     path.write_bytes(edited(TRUSS.read_bytes(), edits))
     with suppress(SymalgError):
         assert (GroundStructure.of(read_truss(path)).lengths > 0).all()
+
+
+def test_a_saved_algebra_with_a_number_beyond_floats(tmp_path):
+    path = tmp_path / "algebra"
+    symalg.write_algebra(symalg.generated_algebra(np.diag([1.0, 2.0])), path)
+    record = json.loads(path.read_text())
+    record["algebra"]["tolerance"] = 10**400
+    path.write_text(json.dumps(record))
+    with pytest.raises(FormatError, match="too large"):
+        symalg.read_algebra(path)

@@ -1,7 +1,7 @@
 """``symalg algebra``."""
 
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -143,17 +143,12 @@ class _Subject:
     def read_algebra(self) -> "Algebra":
         import symalg
         from symalg.formats.matrices import read_matrices
-        from symalg.formats.relations import read_relations
 
         if self.load:
             return symalg.read_algebra(self.load)
         if self.source:
             return symalg.coherent_closure(self._graph(), seed=self.seed)
-        given = (
-            [read_relations(self.relations)]
-            if self.relations
-            else read_matrices(f"{self.matrices}")
-        )
+        given = [self._colours] if self.relations else read_matrices(f"{self.matrices}")
         if self.closure:
             return symalg.coherent_closure(given, seed=self.seed)
         if not self.relations:
@@ -166,14 +161,19 @@ class _Subject:
     def failed_axioms(self) -> Answer | None:
         """Return the checks of a relations file that is no coherent configuration."""
         from symalg.algebra.exact.checks import check_axioms
-        from symalg.formats.relations import read_relations
 
         if not self.relations or self.closure:
             return None
-        relations = read_relations(self.relations)
-        answer = Answer([], {"order": len(relations)})
-        add_checks(answer, check_axioms(relations))
+        answer = Answer([], {"order": len(self._colours)})
+        add_checks(answer, check_axioms(self._colours))
         return answer if answer.exit_status else None
+
+    @cached_property
+    def _colours(self) -> Any:
+        """The relations, read only once, since the file may be a pipe."""
+        from symalg.formats.relations import read_relations
+
+        return read_relations(f"{self.relations}")
 
     def _graph(self) -> Any:
         from symalg.api.graphs import graph
