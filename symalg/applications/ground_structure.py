@@ -114,7 +114,7 @@ class GroundStructure:
         least = least_in_orbit(moves.reshape(-1, len(self.bars)))
         return Symmetry(generators, order, np.unique(least, return_inverse=True)[1])
 
-    def random_coupling(self, generators: np.ndarray, seed: int) -> np.ndarray:
+    def random_coupling(self, generators: np.ndarray, random: np.random.Generator) -> np.ndarray:
         """Return a random matrix on the free coordinates that commutes with the isometries.
 
         Between nodes at p and q it is r_0 I + (r_1 p + r_2 q)(r_3 p + r_4 q)ᵀ, where the numbers
@@ -124,7 +124,7 @@ class GroundStructure:
         moving, place = np.unique(nodes, return_inverse=True)
         images, count = np.searchsorted(moving, generators[:, moving]), len(moving)
         pairs = (images[:, :, None] * count + images[:, None, :]).reshape(-1, count**2)
-        r = np.random.default_rng(seed).standard_normal((5, count**2))[:, least_in_orbit(pairs)]
+        r = random.standard_normal((5, count**2))[:, least_in_orbit(pairs)]
         r = r.reshape(5, count, count, 1)
         centred = self.nodes - self.nodes.mean(axis=0)
         points = centred[moving] / abs(centred).max()

@@ -9,7 +9,7 @@ import scipy.sparse as sp
 
 from symalg.applications.base import Application, Bound
 from symalg.applications.ground_structure import GroundStructure, Symmetry
-from symalg.errors import NumericalError
+from symalg.errors import NotInvariantError, NumericalError
 from symalg.problems.cone import Block, Kind
 from symalg.problems.data import ProblemData
 from symalg.problems.expressions import Variable
@@ -56,7 +56,7 @@ class Truss(Application):
     """Minimise Σ ℓ_i z_i over z ≥ 0 with Σ z_i (K_i - Ω M_i) ⪰ Ω M_0.
 
     Averaging a design over the isometries keeps it feasible, so an orbit of bars shares one area.
-    The sums over orbits commute with the isometries, and so generate an algebra of small blocks
+    The sums over orbits commute with the isometries, and so lie in an algebra of small blocks
     (Bai, de Klerk, Pasechnik and Sotirov).
     """
 
@@ -73,7 +73,8 @@ class Truss(Application):
         load = self.structure.omega * self.structure.node_masses
         affordable = len(lengths) <= max(_FEW_ORBITS, _CHEAP / len(load) ** 3)
         if self._symmetry.order > 1 and affordable:
-            with suppress(NumericalError):  # The blocks cannot be told, but are not needed.
+            # Blocks that cannot be told to this accuracy are done without.
+            with suppress(NumericalError, NotInvariantError):
                 return self._over_algebra(lengths, load)
         return self._sparse(lengths, load)
 
@@ -82,16 +83,24 @@ class Truss(Application):
             self.structure.assemble(self._symmetry.orbits == orbit, 1, -self.structure.omega)
             for orbit in range(len(lengths))
         ]
-        matrices = [*sums, sp.diags_array(load)]
+        matrices = [*sums, sp.diags_array(load, format="csr")]
         require_memory(300 * len(load) ** 2, f"the blocks of {len(load):,} free coordinates")
-        # Neighbouring waves round a long ring are nearly alike to the bars, but not to this.
-        coupling = self.structure.random_coupling(self._symmetry.generators, self._seed)
-        algebra = generated_algebra(*matrices, coupling, tolerance=_NOISE, seed=self._seed)
+        random = np.random.default_rng(self._seed)
+        samples = [self._sample(matrices, random) for _ in range(2)]
+        algebra = generated_algebra(samples, tolerance=_NOISE, seed=self._seed)
         rows = np.array([algebra.element(matrix).coefficients for matrix in matrices])
         rows = (rows + algebra.transpose(rows)) / 2
         self._areas = z = Variable(len(lengths), nonnegative=True)
         slack = (rows[:-1].T @ z - rows[-1]).as_matrix(algebra)
         return InvariantProblem(minimize=lengths @ z, constraints=[slack >> 0])
+
+    def _sample(self, matrices: list[sp.sparray], random: np.random.Generator) -> np.ndarray:
+        """Return a generic matrix that commutes with the isometries.
+
+        The bars alone would not do: to them, neighbouring waves round a long ring look alike.
+        """
+        bars = sum(random.standard_normal() / (abs(m).max() or 1) * m for m in matrices)
+        return self.structure.random_coupling(self._symmetry.generators, random) + bars
 
     def _sparse(self, lengths: np.ndarray, load: np.ndarray) -> Problem:
         """Return the program in which the areas are the multipliers y."""

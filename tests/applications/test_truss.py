@@ -115,6 +115,15 @@ VARIANTS = {
     "a sideways guide": (dome(4) | {"supports": [5, 6, 7, 8, {"node": 0, "fixed": "x"}]}, 4),
     "a bar between supports": (TRIPOD | {"bars": [*TRIPOD["bars"], [1, 2]]}, 2),
     "nearly symmetric": (TRIPOD | {"nodes": [[1e-6, 1e-7, 1], *TRIPOD["nodes"][1:]]}, 1),
+    "a node at the centre": (
+        {
+            "nodes": [[0, 0], *itertools.product((-1, 1), (-2, 2))],
+            "bars": [[0, k] for k in range(1, 5)],
+            "supports": range(1, 5),
+            "masses": 1,
+        },
+        4,
+    ),
     "weightless bars": (dome(4) | {"density": 0}, 8),
 }
 
@@ -125,6 +134,7 @@ def test_only_true_symmetry_is_used(name):
     assert GroundStructure.of(truss).symmetry().order == order
     design, whole = design_truss(truss), design_truss(truss, reduce="none")
     assert design.status == whole.status == "optimal"
+    assert isinstance(design.problem, symalg.InvariantProblem) == (order > 1)
     assert design.value == pytest.approx(whole.value, rel=1e-6)
     assert frequency(design) == pytest.approx(design.structure.omega, rel=1e-6)
 
