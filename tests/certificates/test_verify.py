@@ -193,6 +193,7 @@ def test_a_damaged_or_foreign_file(damage, message, tmp_path):
         ("crossing", {"r": 10**9}),
         ("crossing", {"r": 9, "symmetry": False}),
         ("theta", {"graph": {"name": "er:1000003"}, "generators": None}),
+        ("theta", {"graph": {"name": "er:701"}, "generators": None}),
         ("theta", {"graph": {"name": "cycle:1000000"}, "generators": None}),
         ("theta", {"graph": {"order": 10**15, "edges": []}, "generators": []}),
         ("theta", {"graph": {"order": 5000, "edges": []}, "generators": []}),

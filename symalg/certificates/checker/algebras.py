@@ -40,7 +40,7 @@ def read_graph_group(record: Record, graph: Graph) -> PermutationGroup:
     """Undo `describe_graph_group`. That the generators are automorphisms is not yet checked."""
     if record.has("generators") or graph.known_group is None:
         return read_group(record, "generators", graph.order)
-    record.require_room(orbital_count_estimate(graph.known_group))
+    record.require_room(orbital_count_estimate(graph.known_group), graph.order)
     return graph.known_group
 
 

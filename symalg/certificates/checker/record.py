@@ -17,8 +17,8 @@ _NUMBER = re.compile(rf"-?[0-9]{{1,{MOST_DIGITS}}}(/[1-9][0-9]{{0,{MOST_DIGITS -
 _TOO_LONG = 10**MOST_DIGITS
 # Every reader of JSON keeps integers up to here.
 _PLAIN_INTEGER = 2**53
-# An algebra of this dimension is built in a moment, whether or not the witness fits it.
-_HARMLESS_DIMENSION = 20_000
+# An algebra of these sizes is built in a moment, whether or not the witness fits it.
+_HARMLESS_DIMENSION, _HARMLESS_ORDER = 20_000, 400_000
 
 
 def written(value: Any) -> Any:
@@ -109,9 +109,9 @@ class Record:
             raise CertificateError(f"{self.place}{key} holds an index that is out of range")
         return found
 
-    def require_room(self, dimension: int) -> None:
+    def require_room(self, dimension: int, order: int = 0) -> None:
         """Refuse, before it is built, a large algebra of which the witness holds no element."""
-        if dimension > max(self.room, _HARMLESS_DIMENSION):
+        if dimension > self.room and (dimension > _HARMLESS_DIMENSION or order > _HARMLESS_ORDER):
             raise TooLargeError(
                 f"{self.file} declares an algebra far larger than its witness, whose longest "
                 f"list has {self.room:,} entries"
