@@ -11,6 +11,7 @@ import numpy as np
 import symalg
 from symalg.errors import InputError, SymalgError
 from symalg.formats.conic import Cones, state_conic
+from symalg.pipeline import solve
 from symalg.problems.problem import Problem
 from symalg.problems.solution import Ray, Solution, Status
 
@@ -133,7 +134,7 @@ class Solver(ConicSolver):
 
 
 def _checked(options: dict[str, Any]) -> dict[str, Any]:
-    parameters = inspect.signature(symalg.solve).parameters
+    parameters = inspect.signature(solve).parameters
     known = [name for name, p in parameters.items() if p.kind is p.KEYWORD_ONLY]
     if unknown := sorted(set(options) - set(known) - _CVXPY_OPTIONS):
         raise InputError(f"symalg has no option {unknown[0]!r}; it has {', '.join(known)}")
@@ -142,14 +143,14 @@ def _checked(options: dict[str, Any]) -> dict[str, Any]:
 
 def _solve(problem: Problem, options: dict[str, Any], small: bool) -> Solution:
     if small and "tolerance" not in options:
-        solution = symalg.solve(problem, tolerance=_FINE_TOLERANCE, **options)
+        solution = solve(problem, tolerance=_FINE_TOLERANCE, **options)
         settled = solution.status != Status.INACCURATE and not solution.on_face
         if settled or solution.status == Status.LIMIT:
             return solution
-    solution = symalg.solve(problem, **options)
+    solution = solve(problem, **options)
     if solution.on_face and problem.stated_as_dual:
         # Here Z is the model's own constraints, which have to hold off the face too.
-        return symalg.solve(problem, **options | {"presolve": False})
+        return solve(problem, **options | {"presolve": False})
     if solution.on_face:
         log.warning("the model has no interior point; its duals are valid only on a face")
     return solution

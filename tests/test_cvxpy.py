@@ -200,7 +200,7 @@ def test_options_reach_the_solver():
     assert model.solver_stats.num_iters == solution.iterations > 0
     model.solve(solver=Solver(), time_limit=1e-9)
     assert model.status == cp.USER_LIMIT
-    with pytest.raises(InputError, match="no option 'eps'; it has .*tolerance"):
+    with pytest.raises(InputError, match=r"no option 'eps'; it has .*tolerance"):
         model.solve(solver=Solver(), eps=1e-3)
 
 
