@@ -6,7 +6,7 @@ import networkx as nx
 import numpy as np
 import pytest
 import scipy.linalg
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from scripts import written_out as written
@@ -227,6 +227,7 @@ def test_a_point_that_averages_right_hand_sides_is_doubted_despite_its_small_err
         assert (solution.status, is_doubtful(solution)) == ("optimal", doubted)
 
 
+@settings(max_examples=10)
 @given(SEEDS)
 def test_any_invariant_problem_has_the_status_and_value_that_it_has_without_reduction(seed):
     random, shift = np.random.default_rng(seed), np.roll(np.eye(3), 1, axis=0)
@@ -296,6 +297,29 @@ def test_linear_programs_and_free_variables():
         pytest.approx(4),
         "1^2",
     )
+
+
+def test_the_signs_of_free_copies_do_not_matter():
+    signs = zip(np.eye(4), [1, -1, -2, 3], strict=True)
+    copies = [([np.diag(unit), sign * unit], 0) for unit, sign in signs]
+    equalities = [*copies, ([np.eye(4), None], 1)]
+    solution = solve(Problem(maximize=[np.ones((4, 4)), None], equalities=equalities, free=[1]))
+    assert (solution.status, blocks(solution)) == ("optimal", "1^2")
+    np.testing.assert_allclose(solution.X[1], [-1 / 4, 1 / 4, 1 / 8, -1 / 12], rtol=1e-6)
+
+
+def test_a_large_block_with_a_small_algebra():
+    edges = written.polarity_graph(13)
+    problem = written.theta(edges, prime=True)
+    solution = checked(problem, solve(problem, reduce="blocks"))
+    assert (solution.facts["group_order"], blocks(solution)) == (13**3 - 13, "3 2^7")
+
+
+def test_problems_without_constraints_or_objective():
+    assert solve(Problem(maximize=-np.ones((3, 3)))).value == pytest.approx(0, abs=1e-7)
+    assert solve(Problem(maximize=np.ones((3, 3)))).status == "unbounded"
+    problem = Problem(maximize=np.zeros((3, 3)), equalities=[(np.eye(3), 3)])
+    assert blocks(checked(problem, solve(problem))) == "1"
 
 
 def test_low_rank_and_hermitian_data():

@@ -22,9 +22,8 @@ from symalg.reduction.symmetry.budget import DENSE, ENTRY, Abandoned, Budget
 from symalg.reduction.symmetry.data_algebra import data_rotations, rotating_seconds
 from symalg.reduction.symmetry.flat import MATRIX, Flat
 from symalg.reduction.symmetry.refinement import Sketch, sketch, stabilize
-from symalg.reduction.symmetry.rotation import Rotation
 from symalg.reduction.symmetry.statement import restrict
-from symalg.reduction.symmetry.subspace import Subspace, facts_of
+from symalg.reduction.symmetry.subspace import Pattern, Subspace, facts_of
 from symalg.reduction.symmetry.triangles import Triangles
 
 log = logging.getLogger(__name__)
@@ -99,9 +98,9 @@ def use_symmetry(problem: Problem, group: Any, search: Search) -> Reduction:
     flat.budget.seconds = np.inf
     try:
         if isinstance(given, list):
-            inner = routes.stated("the given matrices", *commutant(flat, given, random))
+            inner = routes.stated("the given matrices", commutant(flat, given, random))
         else:
-            inner = routes.stated("the given group", *orbital_cells(flat, *given, random))
+            inner = routes.stated("the given group", orbital_cells(flat, *given, random))
             inner.facts["group_order"] = given[0].order
     except Abandoned as reason:
         log.warning("the group is not used: %s", reason)
@@ -146,15 +145,15 @@ class _Routes:
         # A report names the group, even where refinement would have done without it.
         if self.search.requested or searching < refining:
             found, facts = self._by_group(searching)
-        count = len(self.whole) if found is None else _count(found[1])
+        count = len(self.whole) if found is None else found.count
         if found is None or self.search.requested or 10 * DENSE * float(count) ** 3 > refining:
             refined = self._by_refinement(start, refining, min(most, count - 1))
             if refined is not None:
                 source, found = "refinement", refined
-        if found is None or _count(found[1]) > most:
+        if found is None or found.count > most:
             raise Abandoned("too few entries are alike")
         self._allow(_PURSUIT, self._seconds_otherwise)  # What is spent no longer counts.
-        reduction = self.stated(source, *found)
+        reduction = self.stated(source, found)
         reduction.facts.update(facts)
         return reduction
 
@@ -167,22 +166,15 @@ class _Routes:
         self._allow(_PURSUIT, self._seconds_otherwise)
         seconds = rotating_seconds(self.flat, self.whole, rotations)
         self.flat.budget.spend(seconds + 100 * ENTRY * len(self.whole))
-        return self.stated("the data's algebra", self.whole, np.arange(len(self.whole)), rotations)
+        return self.stated(
+            "the data's algebra", Pattern(self.whole, np.arange(len(self.whole)), rotations)
+        )
 
-    def stated(
-        self,
-        source: str,
-        layout: Triangles,
-        cells: np.ndarray,
-        rotations: dict[int, Rotation] | None = None,
-    ) -> Reduction:
-        regular, random = self.search.regular, self.random
-        self.subspace = Subspace(self.flat, layout, cells, rotations or {}, regular, random)
-        return restrict(self.problem, self.subspace, source, random)
+    def stated(self, source: str, pattern: Pattern) -> Reduction:
+        self.subspace = Subspace(self.flat, pattern, self.search.regular, self.random)
+        return restrict(self.problem, self.subspace, source, self.random)
 
-    def _by_group(
-        self, seconds: float
-    ) -> tuple[tuple[Triangles, np.ndarray] | None, dict[str, int]]:
+    def _by_group(self, seconds: float) -> tuple[Pattern | None, dict[str, int]]:
         flat = self.flat
         (rows,) = np.nonzero(flat.kind == MATRIX)
         if not len(rows) or 2 * seconds > flat.budget.seconds:
@@ -200,16 +192,14 @@ class _Routes:
             log.debug("the permutations are not used: %s", reason)
             return None, {}
 
-    def _by_refinement(
-        self, start: Sketch, seconds: float, most: float
-    ) -> tuple[Triangles, np.ndarray] | None:
+    def _by_refinement(self, start: Sketch, seconds: float, most: float) -> Pattern | None:
         try:
             self.flat.budget.require(seconds)
-            layout, cells = stabilize(self.flat, start, most, self.random)
+            pattern = Pattern(*stabilize(self.flat, start, most, self.random))
         except (Abandoned, TooLargeError) as reason:
             log.debug("refinement gains nothing: %s", reason)
             return None
-        return (layout, cells) if cells.max() + 1 <= most else None
+        return pattern if pattern.count <= most else None
 
     def _allow(self, terms: tuple[float, float], seconds: float) -> None:
         least, share = _ON_REQUEST if self.search.requested else terms
@@ -220,10 +210,6 @@ class _Routes:
         """The time to solve without symmetry. It takes an ordering of each large sparse block."""
         competes = self.search.chordal and self.seconds > 1
         return self.seconds * (converted_share(self.problem) if competes else 1)
-
-
-def _count(cells: np.ndarray) -> int:
-    return int(np.count_nonzero(np.bincount(cells)))
 
 
 def _expanded(problem: Problem, search: Search) -> Reduction | None:

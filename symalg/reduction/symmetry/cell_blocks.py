@@ -9,11 +9,13 @@ import numpy as np
 import scipy.linalg
 import scipy.sparse as sp
 
+from symalg.algebra.base import Algebra
 from symalg.reduction.representation import without_dust
 from symalg.reduction.symmetry.budget import STEP, Budget
 from symalg.reduction.symmetry.rotation import generated
 from symalg.reduction.symmetry.triangles import packed_index
 from symalg.wedderburn.components import Component, Field
+from symalg.wedderburn.decompose import decompose
 from symalg.wedderburn.splitting import Isotypic
 
 #: Arrays of rows, columns, cells and values: the entries of each cell's image in one block.
@@ -40,6 +42,17 @@ def wedderburn_blocks(cells: np.ndarray, budget: Budget, random: np.random.Gener
     budget.spend(5 * STEP * sum(orders))
     images = [_images(piece, cells, norms) for piece in rotation.pieces]
     return CellBlocks(orders, _transform(orders, images, len(norms)), rotation.components)
+
+
+def algebra_blocks(algebra: Algebra, random: np.random.Generator) -> CellBlocks:
+    """Return the same if the cells are the classes of ``algebra``, at a cost that ignores n."""
+    found = decompose(algebra, int(random.integers(2**32)))
+    # A symmetric element is a real number in every block of size 1.
+    blocks = [
+        Component(1, b.real_order * b.multiplicity, Field.REAL) if b.size == 1 else b
+        for b in found.blocks
+    ]
+    return CellBlocks(found.symmetric_orders, without_dust(found.symmetric_transform), blocks)
 
 
 def regular_block(cells: np.ndarray) -> CellBlocks:

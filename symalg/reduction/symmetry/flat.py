@@ -10,7 +10,7 @@ from scipy.sparse.linalg import LinearOperator, cg
 
 from symalg.problems.data import ProblemData
 from symalg.reduction.presolve.editing import unit_scales
-from symalg.reduction.presolve.layout import Coordinates
+from symalg.reduction.presolve.layout import FREE, Coordinates
 from symalg.reduction.symmetry.budget import DENSE, ENTRY, STEP, Abandoned, Budget
 
 #: Entries that differ by less than this share of the largest one count as equal.
@@ -64,6 +64,8 @@ class Flat:
         beside = (rows != 0).T @ np.sqrt(rows.power(2) @ in_matrix)
         scale = np.ones(count)
         np.divide(beside, abs(rows.sum(axis=0)), out=scale, where=self.lone & (beside > 0))
+        # The sign of a free one does not matter either.
+        scale[self.lone & (self.kind[self.row] == FREE) & (rows.T @ (rows @ in_matrix) > 0)] *= -1
         rows.data *= scale[rows.indices]
         self.unit, self.row_scale = scale[: self.order], unit_scales(_row_norms(rows))
         rows.data *= np.repeat(self.row_scale, np.diff(rows.indptr))

@@ -6,12 +6,13 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
+from symalg.algebra.centralizer import Centralizer
 from symalg.errors import NotInvariantError
-from symalg.groups.orbitals import Orbitals
 from symalg.groups.permutation_group import PermutationGroup
 from symalg.reduction.symmetry.flat import MATRIX, TOLERANCE, Flat
 from symalg.reduction.symmetry.refinement import Partition
-from symalg.reduction.symmetry.rotation import ROTATION_TOLERANCE, Rotation, generated
+from symalg.reduction.symmetry.rotation import ROTATION_TOLERANCE, generated
+from symalg.reduction.symmetry.subspace import Pattern
 from symalg.reduction.symmetry.triangles import Triangles
 
 _REASONS = {
@@ -23,33 +24,32 @@ _REASONS = {
 
 def orbital_cells(
     flat: Flat, group: PermutationGroup, rows: np.ndarray, random: np.random.Generator
-) -> tuple[Triangles, np.ndarray]:
-    """Return a layout and its cells, for a group whose points are ``rows``, with all of MATRIX."""
+) -> Pattern:
+    """Return the orbitals of a group whose points are ``rows``, among them all MATRIX rows."""
     layout = Triangles(flat.blocks)
     layout.require_memory()
     generators = [_permutation_matrix(image) for image in group.generators]
     for number, image in enumerate(group.generators):
         _check_blocks(flat, layout, rows, rows[image], number)
     in_matrix = flat.kind[rows] == MATRIX
-    cells = np.zeros(len(layout), dtype=np.int64)
+    cells, algebra = np.zeros(len(layout), dtype=np.int64), None
     if in_matrix.any():
         point = np.cumsum(flat.kind == MATRIX) - 1
         if not in_matrix.all():
             group = PermutationGroup(point[rows[group.generators[:, in_matrix]]], in_matrix.sum())
-        orbitals, held = Orbitals(group), flat.kind[layout.ends[0]] == MATRIX
-        colours = orbitals.colours(*point[layout.ends[:, held]])
-        cells[held] = np.minimum(colours, orbitals.transposed[colours])
+        algebra, held = Centralizer(group), flat.kind[layout.ends[0]] == MATRIX
+        colours = algebra.orbitals.colours(*point[layout.ends[:, held]])
+        cells[held] = np.minimum(colours, algebra.transposed[colours])
 
     def draw() -> np.ndarray:
         return random.uniform(-1, 1, cells.max() + 1)[cells]
 
-    return layout, _with_scalars(flat, layout, cells, generators, rows, draw, random)
+    complete = _with_scalars(flat, layout, cells, generators, rows, draw, random)
+    return Pattern(layout, complete, algebra=algebra)
 
 
-def commutant(
-    flat: Flat, generators: Sequence[np.ndarray], random: np.random.Generator
-) -> tuple[Triangles, np.ndarray, dict[int, Rotation]]:
-    """Return the same for orthogonal matrices on the MATRIX rows, which become one part."""
+def commutant(flat: Flat, generators: Sequence[np.ndarray], random: np.random.Generator) -> Pattern:
+    """Return what commutes with orthogonal matrices on the MATRIX rows, which become one part."""
     (rows,) = np.nonzero(flat.kind == MATRIX)
     layout = Triangles(np.where(flat.kind == MATRIX, -1, flat.blocks))
     layout.require_memory()
@@ -75,7 +75,7 @@ def commutant(
 
     cells = np.zeros(len(layout), dtype=np.int64)
     cells = _with_scalars(flat, layout, cells, generators, rows, draw, random)
-    return layout, cells, {part: rotation} if len(rows) > 1 else {}
+    return Pattern(layout, cells, {part: rotation} if len(rows) > 1 else {})
 
 
 def _permutation_matrix(image: np.ndarray) -> sp.csr_array:
@@ -90,6 +90,25 @@ def _check_blocks(
     whole = target[layout.part[rows]] == layout.part[images]
     if not (whole & (flat.kind[rows] == flat.kind[images])).all():
         raise NotInvariantError(f"generator {number} does not map blocks onto blocks of their kind")
+
+
+def _check_kept(
+    matrix: sp.csr_array, generators: Sequence[Any], reason: str, random: np.random.Generator
+) -> None:
+    """Raise unless the generators keep ``matrix``. A random vector clears most of them quickly."""
+    probe = random.uniform(1, 2, matrix.shape[0]) * random.choice([-1, 1], matrix.shape[0])
+    image, largest = matrix @ probe, abs(matrix.data).max(initial=1)
+    for number, generator in enumerate(generators):
+        if abs(matrix @ (generator @ probe) - generator @ image).max(initial=0) <= TOLERANCE:
+            continue
+        change = sp.coo_array(abs(generator @ matrix @ generator.T - matrix))
+        # A product with a dense matrix rounds in proportion to the largest entry.
+        if change.data.max(initial=0) > 10 * TOLERANCE * (1 if sp.issparse(generator) else largest):
+            i, j = sorted(int(axis[change.data.argmax()]) for axis in change.coords)
+            raise NotInvariantError(
+                f"generator {number} is no symmetry of the problem: {reason}, most of all at the "
+                f"entry ({i}, {j}); generators and rows count from 0"
+            )
 
 
 def _with_scalars(
@@ -110,17 +129,7 @@ def _with_scalars(
 
     def examine(subject: str, entries: np.ndarray) -> bool:
         half = sp.csr_array((entries * flat.root**2 / 2, (flat.row, flat.column)))[rows][:, rows]
-        matrix = half + half.T
-        for number, generator in enumerate(generators):
-            change = sp.coo_array(abs(generator @ matrix @ generator.T - matrix))
-            # A product with a dense matrix rounds in proportion to the largest entry.
-            size = 1 if sp.issparse(generator) else max(abs(entries).max(), 1)
-            if change.data.max(initial=0) > 10 * TOLERANCE * size:
-                i, j = sorted(int(axis[change.data.argmax()]) for axis in change.coords)
-                raise NotInvariantError(
-                    f"generator {number} is no symmetry of the problem: {_REASONS[subject]}, most "
-                    f"of all at the entry ({i}, {j}); generators and rows count from 0"
-                )
+        _check_kept(half + half.T, generators, _REASONS[subject], random)
         return partition.split(entries[scalars])
 
     for subject, entries in flat.anchors.items():

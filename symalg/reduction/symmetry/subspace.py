@@ -1,31 +1,55 @@
 """A subspace that keeps an optimum, with orthonormal coordinates and its blocks."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
 
+from symalg.algebra.base import Algebra
 from symalg.reduction.presolve.layout import FREE
 from symalg.reduction.representation import Representation, without_dust
 from symalg.reduction.symmetry.budget import STEP
-from symalg.reduction.symmetry.cell_blocks import CellBlocks, regular_block, wedderburn_blocks
+from symalg.reduction.symmetry.cell_blocks import (
+    CellBlocks,
+    algebra_blocks,
+    regular_block,
+    wedderburn_blocks,
+)
 from symalg.reduction.symmetry.flat import MATRIX, Flat
 from symalg.reduction.symmetry.rotation import Rotation
 from symalg.reduction.symmetry.triangles import Triangles
 from symalg.runtime.memory import require_memory
 from symalg.wedderburn.components import Component, Field, usual_order
 
+# Matrices this many times larger than their algebra are not split themselves.
+_LARGER = 4
 _ENTRIES_AT_ONCE = 1 << 21
 
 
-class Subspace:
+@dataclass(frozen=True, eq=False)
+class Pattern:
     """The matrices of a ``layout`` that are constant on ``cells``, or in a rotated algebra.
 
-    The parts that have ``rotations`` ignore their cells. The coordinates are the other cells,
-    each scaled to norm 1, and then the packed blocks of the rotations.
+    The parts that have ``rotations`` ignore their cells. If the matrix cells are the classes of an
+    ``algebra``, in its order, that may be given.
+    """
+
+    layout: Triangles
+    cells: np.ndarray
+    rotations: Mapping[int, Rotation] = field(default_factory=dict)
+    algebra: Algebra | None = None
+
+    @cached_property
+    def count(self) -> int:
+        """The number of cells."""
+        return int(np.count_nonzero(np.bincount(self.cells)))
+
+
+class Subspace:
+    """A pattern's matrices, in the cells scaled to norm 1 and then the rotations' packed blocks.
 
     Attributes
     ----------
@@ -38,14 +62,9 @@ class Subspace:
     """
 
     def __init__(
-        self,
-        flat: Flat,
-        layout: Triangles,
-        cells: np.ndarray,
-        rotations: Mapping[int, Rotation],
-        regular: bool,
-        random: np.random.Generator,
+        self, flat: Flat, pattern: Pattern, regular: bool, random: np.random.Generator
     ) -> None:
+        layout, cells, rotations = pattern.layout, pattern.cells, pattern.rotations
         self.flat, self.layout, self.regular = flat, layout, regular
         self._rotations = {part: r.for_symmetric_matrices() for part, r in rotations.items()}
         weights = np.full(len(layout), 2.0)
@@ -64,7 +83,7 @@ class Subspace:
         colours, alone = self._cells[layout.diagonal], layout.sizes[layout.part] == 1
         self.signed = np.unique(colours[alone & (flat.kind != FREE)])
         self.free = np.unique(colours[flat.kind == FREE])
-        blocks = self._cell_blocks(random)
+        blocks = self._cell_blocks(pattern.algebra, random)
         orders = (*(order for own in blocks for order in own.orders), *orders)
         kept = sp.eye_array(self.dimension, format="csr")[len(self._norms) :]
         transform = sp.vstack([*(own.transform for own in blocks), kept], format="csr")
@@ -75,7 +94,9 @@ class Subspace:
         self.components = [block for own in blocks for block in own.components] + rotated
         self.components += [Component(1, count, Field.REAL) for count in copies]
 
-    def _cell_blocks(self, random: np.random.Generator) -> list[CellBlocks]:
+    def _cell_blocks(
+        self, algebra: Algebra | None, random: np.random.Generator
+    ) -> list[CellBlocks]:
         """Parts that share a cell share all, and are semidefinite together; one stands for them."""
         layout, blocks = self.layout, []
         least = np.full(len(layout.sizes), len(self._norms))
@@ -85,12 +106,14 @@ class Subspace:
         self.flat.budget.spend(10 * STEP * len(first))
         for part, copies in zip(parts[first], counts.tolist(), strict=True):
             used, local = np.unique(self._cells[layout.span(part)], return_inverse=True)
-            cells = local[layout.unpacking(layout.sizes[part])]
-            orders, own, components = (
-                regular_block(cells)
-                if self.regular
-                else wedderburn_blocks(cells, self.flat.budget, random)
-            )
+            size = layout.sizes[part]
+            if self.regular:
+                orders, own, components = regular_block(local[layout.unpacking(size)])
+            elif algebra and algebra.order == size > _LARGER * algebra.dimension:
+                orders, own, components = algebra_blocks(algebra, random)
+            else:
+                cells = local[layout.unpacking(size)]
+                orders, own, components = wedderburn_blocks(cells, self.flat.budget, random)
             shape = own.shape[0], self.dimension
             transform = sp.csr_array((own.data, used[own.indices], own.indptr), shape)
             blocks.append(CellBlocks(orders, transform, _repeated(components, copies)))
