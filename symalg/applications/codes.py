@@ -131,7 +131,9 @@ class Delsarte(CodeProgram):
         )
         return Solution(
             *(Status.OPTIMAL, float(value), above, Errors(0.0, 0.0, 0.0), tolerance),
-            *(problem, point, math.ulp(above), "simplex", self.linear.pivots),
+            *(problem, point, math.ulp(above)),
+            method="simplex",
+            iterations=self.linear.pivots,
         )
 
 
