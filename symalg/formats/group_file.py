@@ -15,6 +15,7 @@ from symalg.formats.text import (
     SEPARATORS,
     FilePath,
     Text,
+    check_declared,
     read_text,
     reading,
     shown,
@@ -42,7 +43,6 @@ _ON_LINE = re.compile(
     re.IGNORECASE,
 )
 _NEXT = re.compile(rb"[^\s,;]")
-_LARGEST_DEGREE = 2**31 - 1
 _LONGEST_TITLE = 500
 
 #: The points that a generator mentions, and their images, both from 0.
@@ -77,8 +77,7 @@ def parse_group(text: Text, degree: int | None = None) -> np.ndarray:
     require_memory(
         4 * (len(mappings) + 8) * order, f"{text.path}: permutations of {order:,} points"
     )
-    if order > _LARGEST_DEGREE:
-        raise text.error(f"the group has {order:,} points; the limit is 2^31 - 1")
+    check_declared(text.path, order, degree or sum(len(p) for p, _ in mappings), "points")
     generators = np.tile(np.arange(order, dtype=np.int32), (len(mappings), 1))
     for generator, (points, images) in zip(generators, mappings, strict=True):
         generator[points] = images

@@ -73,7 +73,7 @@ class Workdir:
 def read_checkpoint(path: Path, kind: str, key: str) -> Arrays:
     """Return the arrays of an undamaged checkpoint of this kind and key."""
     with path.open("rb") as stream, np.lib.npyio.NpzFile(stream, allow_pickle=False) as archive:
-        if any(member.compress_type for member in archive.zip.infolist()):
+        if archive.zip and any(member.compress_type for member in archive.zip.infolist()):
             raise InputError("it is no checkpoint")
         content = {name: np.asarray(archive[name]) for name in archive}
     if str(content.get("format")) != FORMAT:

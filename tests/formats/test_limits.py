@@ -23,13 +23,14 @@ MARKET = "%%MatrixMarket matrix coordinate pattern symmetric\n"
         (samples.graph, "2000000 1\n1 2 1"),
         (samples.graph, MARKET + "2000000 2000000 1\n2 1"),
         (samples.graph, ":~~??G???"),
+        (samples.group, "(1,2000000)"),
         (samples.problem, "1\n1\n2000000\n1\n1 1 1 1 1"),
         (
             samples.problem,
             written(scipy.io.savemat, {"A": np.zeros((0, 0)), "b": 0, "c": 0, "K": {"s": 2e6}}),
         ),
     ],
-    ids=["dimacs", "gset", "matrix-market", "sparse6", "sdpa", "sedumi"],
+    ids=["dimacs", "gset", "matrix-market", "sparse6", "group", "sdpa", "sedumi"],
 )
 def test_a_header_may_not_declare_millions_of_unused_rows(read, contents, saved):
     with pytest.raises(TooLargeError, match="1,000,000 unused"):
