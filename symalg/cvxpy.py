@@ -150,7 +150,8 @@ def _solve(problem: Problem, options: dict[str, Any], small: bool) -> Solution:
     solution = solve(problem, **options)
     if solution.on_face and problem.stated_as_dual:
         # Here Z is the model's own constraints, which have to hold off the face too.
-        return solve(problem, **options | {"presolve": False})
+        options = options | {"presolve": False}
+        return solve(problem, **options)
     if solution.on_face:
         log.warning("the model has no interior point; its duals are valid only on a face")
     return solution

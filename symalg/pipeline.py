@@ -253,7 +253,8 @@ def _by_symmetry(problem: Problem, options: Options, requested: bool) -> Reducti
     search = Search(estimated_seconds, requested, regular, options.chordal, options.seed)
     with stage("symmetry"):
         if isinstance(options.group, str | os.PathLike):
-            return use_symmetry(problem, read_generators(options.group), search)
+            rows = sum(block.size for block in problem.data.blocks)
+            return use_symmetry(problem, read_generators(options.group, rows), search)
         if options.group is not None:
             return use_symmetry(problem, options.group, search)
         real = Reduction.identity(problem).then(real_form)

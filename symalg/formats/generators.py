@@ -7,10 +7,14 @@ from symalg.formats.matrices import is_numpy, parse_matrices
 from symalg.formats.text import FilePath, decode, read_bytes, reading
 
 
-def read_generators(path: FilePath) -> np.ndarray | list[np.ndarray]:
-    """Return the matrices of a NumPy file, or else the permutations of a group file."""
+def read_generators(path: FilePath, most: int) -> np.ndarray | list[np.ndarray]:
+    """Return the matrices of a NumPy file, or else a group file's permutations.
+
+    These act on at ``most`` so many points, and end with the last that one of them moves.
+    """
     with reading(path):
         data = read_bytes(path)
         if is_numpy(data):
             return parse_matrices(path, data)
-        return parse_group(decode(path, data, may_be_empty=True))
+        images = parse_group(decode(path, data, may_be_empty=True), most)
+    return images[:, : np.nonzero(images != np.arange(most))[1].max(initial=0) + 1]

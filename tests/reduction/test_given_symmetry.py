@@ -147,3 +147,15 @@ def test_the_commands_read_group_files_and_matrices(tmp_path):
         assert done.json["after"]["constraints"] == 1
         refused = program("solve", wrong, "--group", group)
         assert (refused.code, "no symmetry" in refused.errors) == (2, True)
+
+
+def test_a_group_file_may_be_trivial_but_not_too_large(tmp_path):
+    write_problem(PENTAGON, problem := tmp_path / "p")
+    for text, code, expected in (
+        ("", 0, "group order 1,"),
+        ("()", 0, "blocks 5"),
+        ("(1,6)", 2, "line 1"),
+    ):
+        (tmp_path / "g").write_text(text)
+        done = program("solve", problem, "--group", tmp_path / "g")
+        assert (done.code, expected in done.output + done.errors) == (code, True)

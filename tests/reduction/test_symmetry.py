@@ -132,6 +132,13 @@ def test_the_command_reports_in_words(tmp_path):
     assert program("reduce", tmp_path / "c5.dat-s", "-o", tmp_path / "no" / "out").code == 2
 
 
+def test_a_time_limit_stops_the_search(tmp_path):
+    write_problem(written.max_cut(nx.cycle_graph(5)), path := tmp_path / "c5.dat-s")
+    done = program("solve", path, "--time-limit", 0, "-o", tmp_path / "solution", "--json")
+    assert (done.code, done.json["status"], done.json["value"]) == (1, "limit", None)
+    assert not (tmp_path / "solution").exists()
+
+
 def test_a_rigid_strongly_regular_graph_gives_a_linear_program():
     reduction = reduce(written.theta(written.latin_square_graph(8, 0)))
     assert reduction.facts["group_order"] == 1

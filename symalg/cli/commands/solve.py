@@ -31,7 +31,8 @@ def command(file: str, output: str | None, format: str | None, **options: Any) -
     with stage("read"):
         problem = read_problem(file, format)
     solution = solve(problem, **options)
-    if output is not None:
+    # A run that was stopped before its first iterate has no point.
+    if output is not None and solution.point is not None:
         with stage("write"):
             write_csdp_solution(solution, output)
     lines = []

@@ -125,7 +125,7 @@ class Subspace:
         if self.regular and not self._rotations:
             order = int(np.count_nonzero(self.flat.kind == MATRIX))
             cells = len(np.unique(self._cells[self.flat.kind[self.layout.ends[0]] == MATRIX]))
-            return {"order": order, "symmetric_dimension": cells}
+            return {"order": order, "dimension": cells, "symmetric_dimension": cells}
         return facts_of(self.components)
 
     def within(self, outer: Sequence[Component]) -> list[Component]:
