@@ -9,8 +9,8 @@ from symalg.pipeline import answer, solve
 from symalg.problems.solution import Status
 from symalg.runtime.progress import run
 
-# A solve that stalled is trusted to this multiple of its own estimate of its error.
-_SLACK = 10
+# A solve that stalled within the first error is trusted to this multiple of its uncertainty.
+_STALLED, _SLACK = 1e-4, 10
 
 
 def sos_bound(polynomial: Any, **options: Any) -> SosBound:
@@ -47,8 +47,17 @@ def sos_bound(polynomial: Any, **options: Any) -> SosBound:
         application.program = on_least_face(whole, first.value, partial(solve, **shared))
         if application.program is not whole:
             second = cast(SosBound, answer(application, **options))
-            least = first.value - _SLACK * first.solution.uncertainty
-            if second.value is not None and second.value >= least:
+            if _is_confirmed(second, first, application):
                 return second
         application.program = whole
         return first
+
+
+def _is_confirmed(on_face: SosBound, whole: SosBound, application: SumOfSquares) -> bool:
+    """Tell whether the face, which is a guess, has lost nothing: a wrong one lowers the value."""
+    if on_face.value is None or whole.value is None or on_face.status != Status.OPTIMAL:
+        return False
+    if application.excess(on_face.value) >= -_SLACK * on_face.solution.uncertainty:
+        return True
+    loss = whole.value - on_face.value
+    return whole.errors.worst <= _STALLED and loss <= _SLACK * whole.solution.uncertainty

@@ -4,8 +4,10 @@ A real zero at infinity, as in (x - y)² + 1 or Rosenbrock's function, makes the
 Solvers then lose accuracy, and rounding leaves the cone.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from fractions import Fraction
+from itertools import islice
+from typing import Any
 
 import numpy as np
 import scipy.linalg
@@ -23,7 +25,7 @@ _TOLERANCE = 1e-11
 _INTERIOR = 1e-8
 # A kernel may end wherever the next eigenvalue is this many times larger.
 _GAP = 20.0
-_ROUNDINGS = (1e-8, 1e-6, 1e-4, 1e-3, 1e-2, 4e-2)
+_ROUNDINGS = (1e-9, 1e-7, 1e-6, 1e-5, 1e-4, 1e-3, 1e-2, 4e-2)
 _MOST_FACES = 8
 
 
@@ -41,44 +43,57 @@ def on_least_face(program: GramProgram, value: float, solve: Solve) -> GramProgr
     The face is the same for every t below the optimum, and is clearest far below ``value``.
     """
     t = value - np.linalg.norm(program.rhs(value)) / np.linalg.norm(program.ones)
+    blocks = central_blocks(program, t, solve)
     for _ in range(_MOST_FACES):
-        blocks = central_blocks(program, t, solve)
-        if blocks is None:
+        if blocks is None or _margin(blocks) > _INTERIOR:
             break
-        spectrum = np.concatenate([np.linalg.eigvalsh(block) for block in blocks])
-        if spectrum.min() > _INTERIOR * spectrum.max():
+        for smaller in islice(filter(None, map(program.restricted, _ranges(program, blocks))), 3):
+            found = central_blocks(smaller, t, solve)
+            if found is not None and _margin(found) > -_INTERIOR:
+                program, blocks = smaller, found
+                break
+        else:
             break
-        smaller = next(filter(None, map(program.restricted, _ranges(program, blocks))), None)
-        if smaller is None:
-            break
-        program = smaller
     return program
 
 
-def _ranges(program: GramProgram, blocks: list[np.ndarray]) -> Iterator[fmpq_mat]:
-    """Yield guesses of the range of the Gram matrix, the most cautious roundings first."""
+def _margin(blocks: list[np.ndarray]) -> float:
+    spectrum = np.concatenate([np.linalg.eigvalsh(block) for block in blocks])
+    return spectrum.min() / (abs(spectrum).max() or 1.0)
+
+
+def _ranges(program: GramProgram, blocks: list[np.ndarray]) -> list[fmpq_mat]:
+    """Return guesses of the range of the Gram matrix, first those least likely to be chance."""
     values, vectors = np.linalg.eigh(program.matrix(blocks))
     values = np.maximum(values / values[-1], max(abs(values[0] / values[-1]), _TOLERANCE))
     known = 0 if program.face is None else len(values) - program.face.nrows()
-    cuts = [k for k in range(len(values) - 1, known, -1) if values[k] > _GAP * values[k - 1]]
     # The coefficients are simple numbers in the user's own units.
-    sizes = np.exp2(program.monomials @ program.units)
-    for tolerance in _ROUNDINGS:
-        for cut in cuts:
-            if values[cut - 1] < tolerance:
-                yield _rounded_span(vectors[:, cut:].T, sizes, tolerance)
+    sizes = program.monomials @ program.units
+    guesses = [
+        _rounded_span(vectors[:, cut:].T, sizes, tolerance)
+        for cut in range(len(values) - 1, known, -1)
+        for tolerance in _ROUNDINGS
+        if values[cut] > _GAP * values[cut - 1] and values[cut - 1] < tolerance
+    ]
+    faces = [face for _, face in sorted(guesses, key=lambda guess: guess[0])]
+    return [face for k, face in enumerate(faces) if face not in faces[:k]]
 
 
-def _rounded_span(rows: np.ndarray, sizes: np.ndarray, tolerance: float) -> fmpq_mat:
-    """Return the rows in a reduced echelon form, with each entry made a simple fraction."""
-    pivots = scipy.linalg.qr(rows, mode="r", pivoting=True)[1][: len(rows)]
+def _rounded_span(rows: np.ndarray, sizes: np.ndarray, tolerance: float) -> tuple[Any, fmpq_mat]:
+    """Return the rows in a reduced echelon form, with each entry made a simple fraction.
+
+    Before them comes the chance that a random number is as close to so simple a fraction.
+    """
+    pivots = np.sort(scipy.linalg.qr(rows, mode="r", pivoting=True)[1][: len(rows)])
     reduced = np.linalg.solve(rows[:, pivots], rows)
-    face = fmpq_mat(*reduced.shape)
+    face, width = fmpq_mat(*reduced.shape), Fraction(tolerance)
+    chance = width
     for i, j in np.argwhere(abs(reduced) > tolerance).tolist():
-        entry, unit = Fraction(reduced[i, j]), Fraction(sizes[j] / sizes[pivots[i]])
-        ends = sorted(abs(entry + side * Fraction(tolerance)) / unit for side in (-1, 1))
-        face[i, j] = rational(_simplest(*ends) * unit * (1 if entry > 0 else -1))
-    return face
+        size, unit = Fraction(abs(reduced[i, j])), Fraction(2) ** int(sizes[j] - sizes[pivots[i]])
+        simple = _simplest((size - width) / unit, (size + width) / unit)
+        face[i, j] = rational(simple * unit) * int(np.sign(reduced[i, j]))
+        chance = max(chance, simple.denominator**2 * width / unit)
+    return chance, face
 
 
 def _simplest(low: Fraction, high: Fraction) -> Fraction:

@@ -10,7 +10,13 @@ from symalg.applications.polynomials.polynomial import Polynomial
 from symalg.applications.polynomials.rationals import rational
 
 # Random points are tried at sizes up to 2^±this, and the best few are improved.
-_OCTAVES, _TRIALS, _STARTS, _STEPS = 24, 16, 6, 60
+_OCTAVES, _TRIALS, _STARTS, _STEPS = 24, 16, 5, 60
+_MOST_AXES, _MOST_ROOTS = 30, 100
+# Stands for zero, since the terms are computed through logarithms.
+_TINY = 1e-300
+# A point ties with the lowest within 1/_TIE of the depth. It is left out if its terms are _SPREAD
+# times larger than another's, as they may be anywhere along a curve of minima.
+_TIE, _SPREAD = 10**6, 1e3
 # Units range up to 2^±this, which balances any coefficients that are accepted.
 _UNIT_BITS = 400
 # A new origin must make the largest coefficient this much smaller.
@@ -51,10 +57,14 @@ def _largest(terms: fmpq_mpoly) -> fmpq:
 
 @dataclass(frozen=True, eq=False)
 class Valley:
-    """The lowest ``point`` that a local search found, and the exact ``value`` there."""
+    """The lowest ``point`` that a search found, and the exact ``value`` there.
+
+    ``reach`` bounds the size of each coordinate over the points that are about as low.
+    """
 
     point: np.ndarray
     value: fmpq
+    reach: np.ndarray
 
 
 def lowest_point(polynomial: Polynomial, random: np.random.Generator) -> Valley:
@@ -62,13 +72,41 @@ def lowest_point(polynomial: Polynomial, random: np.random.Generator) -> Valley:
     count = len(polynomial.names)
     sizes = np.exp2(np.repeat(np.arange(-_OCTAVES, _OCTAVES + 1), _TRIALS))[:, None]
     points = sizes * random.standard_normal((len(sizes), count))
+    ordinary = random.standard_normal((_STARTS, count))
     with np.errstate(all="ignore"):
-        heights = np.concatenate([_height(polynomial, p) for p in np.split(points, _TRIALS)])
-        # The best points may all lie in one valley, so some of size 1 start too.
-        starts = [*np.argsort(heights)[:_STARTS], *range(_OCTAVES * _TRIALS, len(points))[:_STARTS]]
-        found = [np.zeros(count), *(_descend(polynomial, points[k]) for k in starts if count)]
-    valleys = [Valley(x, polynomial.terms(*map(rational, x.tolist()))) for x in found]
-    return min(valleys, key=lambda valley: valley.value)
+        found = [_descend(polynomial, x) for x in [*_lowest(polynomial, points), *ordinary]]
+        # A narrow valley far out is missed by chance, but a line through it has a critical point.
+        (best, *_), axes = _lowest(polynomial, np.array(found)), np.eye(count, dtype=np.int64)
+        lines = [(x, axes.sum(axis=0)) for x in [best, *ordinary]]
+        lines += [(x, axis) for x in (best, ordinary[0]) for axis in axes[:_MOST_AXES]]
+        points = np.vstack([_critical_points(polynomial, *line) for line in lines])
+        outermost = points[np.argsort(-abs(points).sum(axis=1))[:_STARTS]]
+        found += [_descend(polynomial, x) for x in [*_lowest(polynomial, points), *outermost]]
+        points = np.array([x for x in found if np.isfinite(x).all()] + [np.zeros(count)])
+        levels = abs(_terms(polynomial, points + _TINY)).max(axis=1, initial=0)
+    values = [polynomial.terms(*map(rational, x)) for x in points.tolist()]
+    least = min(values)
+    depth = abs(values[-1] - least)
+    low = np.array([(value - least) * _TIE <= depth for value in values])
+    low &= ~(levels > _SPREAD * levels[low].min())
+    return Valley(points[values.index(least)], least, abs(points[low]).max(axis=0))
+
+
+def _lowest(polynomial: Polynomial, points: np.ndarray) -> np.ndarray:
+    heights = [_height(polynomial, part) for part in np.array_split(points, _TRIALS)]
+    return points[np.argsort(np.concatenate(heights))[:_STARTS]]
+
+
+def _critical_points(polynomial: Polynomial, x: np.ndarray, moved: np.ndarray) -> np.ndarray:
+    """Return x and the minima on the line on which its coordinates ``moved`` are scaled."""
+    line = np.bincount(polynomial.exponents @ moved, _terms(polynomial, x[None])[0], 1)
+    slope = np.trim_zeros(np.polyder(line[::-1]), "f")
+    scales = np.ones(1)
+    if 1 < len(slope) <= _MOST_ROOTS and np.isfinite(slope / slope[0]).all():
+        roots = np.roots(slope)
+        roots = roots.real[abs(roots.imag) < 1e-3 * abs(roots)]
+        scales = np.append(scales, roots[np.polyval(np.polyder(slope), roots) >= 0])
+    return x * scales[:, None] ** moved + _TINY
 
 
 def _terms(polynomial: Polynomial, points: np.ndarray) -> np.ndarray:
@@ -94,14 +132,14 @@ def _descend(polynomial: Polynomial, x: np.ndarray) -> np.ndarray:
         gradient = terms @ exponents
         hessian = (exponents.T * terms) @ exponents - np.diag(gradient)
         scale = 1 / np.sqrt(
-            abs(terms) @ (exponents * (exponents - 1)) + 1e-9 * abs(terms) @ exponents + 1e-300
+            abs(terms) @ (exponents * (exponents - 1)) + 1e-9 * abs(terms) @ exponents + _TINY
         )
         hessian *= np.outer(scale, scale)
         if not np.isfinite(hessian).all():
             break
         values, vectors = np.linalg.eigh(hessian)
         step = scale * (vectors @ ((scale * gradient) @ vectors / (abs(values) + 1e-12)))
-        trials = x * (1 - lengths * step) + 1e-300
+        trials = x * (1 - lengths * step) + _TINY
         heights = _height(polynomial, trials)
         if not heights.min() < height - 1e-14 * abs(height):
             break

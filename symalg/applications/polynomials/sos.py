@@ -22,6 +22,7 @@ from symalg.runtime.progress import stage
 
 # Squares and coefficients below this share of the largest are left by the solver, and dropped.
 _DUST = 1e-11
+_HUGE = 10**300
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -92,7 +93,7 @@ class SumOfSquares(Application):
             with stage("group"):
                 group = signed_symmetries(polynomial, self.seed)
         reach, orbits = np.zeros(len(polynomial.names)), group.orbit_labels
-        np.maximum.at(reach, orbits, abs(self._valley.point))
+        np.maximum.at(reach, orbits, self._valley.reach)
         units = landscape.units(polynomial, reach[orbits])
         return gram_program(polynomial, monomials, units, group, random)
 
@@ -100,8 +101,8 @@ class SumOfSquares(Application):
         solution = GramSolution.of(solution, self.program.facts if self.program else {})
         if solution.value is None:
             return SosBound(solution)
-        # Small errors can hide a wrong value if the optimum is not attained; a point of p cannot.
-        excess = float(rational(solution.value) - self._valley.value)
+        # Small errors can hide a value that is too high, where the minimum lies far out.
+        excess = self.excess(solution.value)
         if excess > solution.uncertainty:
             gap = max(solution.errors.worst, 1e-9) * excess / solution.uncertainty
             failed = solution.status == Status.OPTIMAL and gap > solution.tolerance
@@ -112,6 +113,10 @@ class SumOfSquares(Application):
                 uncertainty=excess,
             )
         return SosBound(solution)
+
+    def excess(self, value: float) -> float:
+        """Return how far ``value`` is above the least value of p that a local search found."""
+        return float(max(min(rational(value) - self._valley.value, _HUGE), -_HUGE))
 
     def roots(self, solution: Solution) -> list[Polynomial]:
         """Return the polynomials whose squares add up to p - t, the largest first."""
