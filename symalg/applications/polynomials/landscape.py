@@ -16,7 +16,7 @@ _MOST_AXES, _MOST_ROOTS = 30, 100
 _TINY = 1e-300
 # A point ties with the lowest within 1/_TIE of the depth. It is left out if its terms are _SPREAD
 # times larger than another's, as they may be anywhere along a curve of minima.
-_TIE, _SPREAD = 10**6, 1e3
+_TIE, _SPREAD = 10**6, 100
 # Units range up to 2^±this, which balances any coefficients that are accepted.
 _UNIT_BITS = 400
 # A new origin must make the largest coefficient this much smaller.
@@ -86,9 +86,10 @@ def lowest_point(polynomial: Polynomial, random: np.random.Generator) -> Valley:
         levels = abs(_terms(polynomial, points + _TINY)).max(axis=1, initial=0)
     values = [polynomial.terms(*map(rational, x)) for x in points.tolist()]
     least = min(values)
-    depth = abs(values[-1] - least)
+    floor = abs(polynomial.coefficients).max(initial=0).clip(max=1)
+    depth = max(abs(values[-1] - least), rational(floor))
     low = np.array([(value - least) * _TIE <= depth for value in values])
-    low &= ~(levels > _SPREAD * levels[low].min())
+    low &= ~(levels > _SPREAD * max(levels[low].min(), floor))
     return Valley(points[values.index(least)], least, abs(points[low]).max(axis=0))
 
 
@@ -151,10 +152,10 @@ def falls_along_a_line(polynomial: Polynomial, point: np.ndarray) -> bool:
     """Tell whether a simple line near that through ``point`` proves that there is no minimum."""
     if not point.any():
         return False
+    degrees = polynomial.exponents.sum(axis=1).tolist()
     for denominator in (1, 12, 1000):
         slopes = [Fraction(x).limit_denominator(denominator) for x in point / abs(point).max()]
-        degrees = polynomial.exponents.sum(axis=1).tolist()
-        line = [fmpq(0)] * (max(degrees) + 1)
+        line = [fmpq(0)] * (max(degrees, default=0) + 1)
         for degree, (powers, coefficient) in zip(degrees, polynomial.terms.terms(), strict=True):
             for slope, k in zip(slopes, powers, strict=True):
                 coefficient *= rational(slope) ** k if k else 1

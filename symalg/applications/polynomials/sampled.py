@@ -5,7 +5,6 @@ from dataclasses import dataclass, fields, replace
 from typing import Any
 
 import numpy as np
-import scipy.linalg
 
 from symalg.problems.cone import Block, Kind
 from symalg.problems.data import Factors, ProblemData
@@ -143,9 +142,9 @@ def newton_step(
     normal = np.zeros((len(defect) + 1,) * 2)
     for gram, root in zip(grams, roots, strict=True):
         normal[np.ix_(gram.rows, gram.rows)] += gram.products(root)
-    values, vectors = scipy.linalg.eigh(normal[:-1, :-1], driver="evd")
-    damped = abs(values) + _DAMPING * (values[-1] or 1.0)
-    y = np.append(vectors @ (defect @ vectors / damped), 0)
+    diagonal = np.einsum("ii->i", normal)
+    diagonal += np.where(diagonal > 0, _DAMPING * diagonal, 1.0)
+    y = np.append(np.linalg.solve(normal[:-1, :-1], defect), 0)
     pairs = zip(grams, roots, strict=True)
     return [gram.factors().combination(y) @ root / -2 for gram, root in pairs]
 

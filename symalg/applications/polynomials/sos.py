@@ -20,8 +20,9 @@ from symalg.problems.problem import Problem
 from symalg.problems.solution import Solution, Status
 from symalg.runtime.progress import stage
 
-# Squares and coefficients below this share of the largest are left by the solver, and dropped.
-_DUST = 1e-11
+# Squares and coefficients that matter less than the errors are dropped, within these shares of
+# the largest square.
+_DUST = 1e-13, 1e-7
 _HUGE = 10**300
 
 
@@ -125,8 +126,10 @@ class SumOfSquares(Application):
         pairs = zip(self.program.frames, solution.X, strict=False)
         rows = np.vstack([copy.T for frames, x in pairs for copy in frames @ square_root(x)])
         sizes = np.sum(rows**2, axis=1)
-        rows = rows[np.argsort(-sizes, kind="stable")[: np.sum(sizes > _DUST * sizes.max())]]
-        rows[abs(rows) < _DUST * np.sqrt(sizes.max())] = 0
+        least, most = (share * sizes.max() for share in _DUST)
+        dust = np.clip(solution.uncertainty, least, most)
+        rows = rows[np.argsort(-sizes, kind="stable")[: np.sum(sizes > dust)]]
+        rows[abs(rows) * np.sqrt(sizes.max()) < dust] = 0
         roots = [self.uncentred(self.program.polynomial(map(rational, r))) for r in rows.tolist()]
         signed = [-q if q.leading_coefficient() < 0 else q for q in roots]
         return [Polynomial(self.polynomial.names, q) for q in signed]

@@ -53,13 +53,17 @@ def _candidates(
     """Yield Gram blocks for p - t: the solver's own, then ones with ever wider margins."""
     assert solution.value is not None
     yield program, solution.value, solution.X[:-1]
+    scale = solution.uncertainty / max(solution.errors.worst, 1e-9)
+    # Adding εI to the blocks costs ε tr Z, and the rest of its effect can be polished away.
+    trace = abs(sum(solution.y @ gram.traces() for gram in program.grams))
+    loss = _SHARES[0] * scale
+    lifted = [x + loss / trace * np.eye(len(x)) for x in solution.X[:-1]] if trace else None
+    yield program, solution.value - loss, lifted
     if solution.status == Status.LIMIT:
         raise CertificateError("the solver was stopped before its Gram matrix was feasible")
-    scale = solution.uncertainty / max(solution.errors.worst, 1e-9)
     lower = [solution.value - solution.uncertainty - share * scale for share in _SHARES]
-    yield program, lower[0], central_blocks(program, lower[0], solve)
     face = on_least_face(program, solution.value, solve)
-    for t in lower[face is program :]:
+    for t in lower:
         yield face, t, central_blocks(face, t, solve)
 
 
