@@ -14,6 +14,7 @@ from symalg.wedderburn.components import Component, usual_order
 
 # Directions in which the factors move the samples by less than this share are left alone.
 _DAMPING = 1e-14
+_MOST_STEPS, _HALVINGS, _ROUNDING = 40, 12, 1e-15
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,10 +126,10 @@ class GramSolution(Solution):
         return -self.problem.sign
 
 
-def square_root(matrix: np.ndarray) -> np.ndarray:
-    """Return L with LLᵀ the nearest positive semidefinite matrix; the longest column is first."""
+def square_root(matrix: np.ndarray, lift: float = 0.0) -> np.ndarray:
+    """Return L for which LLᵀ is the nearest positive semidefinite matrix plus ``lift`` I."""
     values, vectors = np.linalg.eigh(matrix)
-    return (vectors * np.sqrt(np.maximum(values, 0)))[:, ::-1]
+    return vectors * np.sqrt(np.maximum(values, 0) + lift)
 
 
 def newton_step(
@@ -147,6 +148,32 @@ def newton_step(
     y = np.append(np.linalg.solve(normal[:-1, :-1], defect), 0)
     pairs = zip(grams, roots, strict=True)
     return [gram.factors().combination(y) @ root / -2 for gram, root in pairs]
+
+
+def polished(
+    grams: Sequence[Samples], roots: list[np.ndarray], rhs: np.ndarray
+) -> list[np.ndarray]:
+    """Return the factors after Newton steps, cut short where need be, have met the constraints."""
+
+    def defect(factors: list[np.ndarray]) -> np.ndarray:
+        values = np.zeros(len(rhs) + 1)
+        for gram, root in zip(grams, factors, strict=True):
+            values[gram.rows] += gram.transformed(root).traces()
+        return values[:-1] - rhs
+
+    rest = defect(roots)
+    for _ in range(_MOST_STEPS):
+        if (size := np.linalg.norm(rest)) <= _ROUNDING * np.linalg.norm(rhs):
+            break
+        changes = newton_step(grams, roots, rest)
+        for length in 0.5 ** np.arange(_HALVINGS):
+            moved = [root + length * change for root, change in zip(roots, changes, strict=True)]
+            if np.linalg.norm(rest := defect(moved)) < (1 - length / 2) * size:
+                break
+        else:
+            break
+        roots = moved
+    return roots
 
 
 def block_facts(blocks: Sequence[Component], group_order: int) -> dict[str, Any]:

@@ -15,7 +15,7 @@ from symalg.applications.polynomials.faces import Solve, central_blocks, on_leas
 from symalg.applications.polynomials.gram import GramProgram
 from symalg.applications.polynomials.polynomial import total
 from symalg.applications.polynomials.rationals import exact_matrix, float_matrix, fraction, rational
-from symalg.applications.polynomials.sampled import newton_step, square_root
+from symalg.applications.polynomials.sampled import polished, square_root
 from symalg.certificates.checker.record import written
 from symalg.errors import CertificateError
 from symalg.problems.solution import Solution, Status
@@ -25,7 +25,6 @@ Square = tuple[fmpq, fmpq_mpoly]
 
 # Each further solve gives up this share of the value for a margin.
 _SHARES = (1e-7, 1e-5, 1e-3, 1.0)
-_NEWTON_STEPS = 3
 
 
 def witness(statement: Any, solution: Solution, solve: Solve) -> dict[str, Any]:
@@ -38,7 +37,8 @@ def witness(statement: Any, solution: Solution, solve: Solve) -> dict[str, Any]:
         terms = application.centred.terms
         # The program knows only the difference between the constant term and t.
         target = terms - terms(*[0] * len(program.units)) + rational(program.constant - t)
-        squares = _exact_squares(program, target, _polished(program, t, blocks))
+        roots = polished(program.grams, [square_root(x) for x in blocks], program.rhs(t))
+        squares = _exact_squares(program, target, program.matrix([r @ r.T for r in roots]))
         if squares is not None:
             used = [application.polynomial.names.index(x) for x in statement.polynomial.names]
             return _record([(w, application.uncentred(q)) for w, q in squares if w], used)
@@ -65,17 +65,6 @@ def _candidates(
     face = on_least_face(program, solution.value, solve)
     for t in lower:
         yield face, t, central_blocks(face, t, solve)
-
-
-def _polished(program: GramProgram, t: float, blocks: list[np.ndarray]) -> np.ndarray:
-    """Return the Gram matrix, after Newton steps on its factors have removed the residual."""
-    roots, rhs = [square_root(x) for x in blocks], program.rhs(t)
-    for _ in range(_NEWTON_STEPS):
-        pairs = zip(program.grams, roots, strict=True)
-        defect = sum(gram.factors().values(root @ root.T, len(rhs)) for gram, root in pairs) - rhs
-        changes = newton_step(program.grams, roots, defect)
-        roots = [root + change for root, change in zip(roots, changes, strict=True)]
-    return program.matrix([root @ root.T for root in roots])
 
 
 def _exact_squares(

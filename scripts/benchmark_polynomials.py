@@ -1,0 +1,51 @@
+"""Time the proofs of the kissing bounds of Bachoc and Vallentin, and the sums of squares."""
+
+from fractions import Fraction
+from pathlib import Path
+
+from claims import THREADS, Claims, run_parts, symalg
+from peers import installed, run_peer
+from table_kissing import TABLES
+from table_sos import ROWS
+
+
+def kissing(claims: Claims, folder: Path) -> None:
+    for n, degree, published in TABLES["proven"]:
+        name, path = f"kissing {n} --degree {degree}", folder / "proof.json"
+        run = symalg(*name.split(), "--certificate", path)
+        check = symalg("verify", path)
+        proven = Fraction(check.answer["bound"])
+        met = run.answer["status"] == "optimal" and check.answer["valid"] and proven < published + 1
+        claims.holds(f"{name} proves {published}", met, f"{float(proven):.9g}")
+        claims.at_most(f"{name}, with proof and check", run.seconds + check.seconds, 600, " s")
+
+
+def peers(claims: Claims, folder: Path) -> None:
+    """The peers get our own well-conditioned problem, with its low-rank data multiplied out."""
+    run = symalg("kissing", 5, "--degree", 9, "--export", path := folder / "nine.dat-s")
+    ours = run.answer["seconds"]["solve"]
+    print(f"       symalg: {run.answer['status']} at {run.answer['value']}, {ours:.2f} s")
+    for name in installed():
+        result = run_peer(name, path, 1e-7, THREADS, 60)
+        print(f"       {name}: {result.status} at {result.value}, {result.solve_seconds:.2f} s")
+        claims.at_least(f"kissing 5 --degree 9, ahead of {name}", result.solve_seconds / ours, 1)
+
+
+def sos(claims: Claims, folder: Path) -> None:
+    quartic = ROWS["quartic"]
+    runs = [symalg("sos", quartic["polynomial"], "--reduce", route) for route in ("auto", "none")]
+    claims.value("the quartic", runs[0], quartic["value"])
+    reduced, whole = (run.answer["blocks"][0]["size"] for run in runs)
+    claims.at_most("the quartic's largest block", reduced, whole - 1)
+    for name in ("motzkin", "odd-degree"):
+        status = symalg("sos", ROWS[name]["polynomial"]).answer["status"]
+        claims.holds(f"{name} has no bound", status == "infeasible")
+    # Without symmetry this has 10,626 constraints. The minimum is at x = (10^½, ..., 10^½).
+    names = [f"x{i}" for i in range(20)]
+    run = symalg("sos", f"{'^4+'.join(names)}^4 - ({'+'.join(names)})^2")
+    claims.value("a symmetric quartic in 20 variables", run, -2000)
+    claims.at_most("a symmetric quartic in 20 variables, time", run.seconds, 10, " s")
+
+
+if __name__ == "__main__":
+    run_parts(__doc__, [kissing, peers, sos])

@@ -1,0 +1,89 @@
+import math
+
+import numpy as np
+import pytest
+from scipy.optimize import linprog
+from scipy.special import eval_gegenbauer
+
+import symalg
+from tests.outside import csdp_optimum
+from tests.program import program
+from tests.published import KISSING
+
+
+@pytest.mark.parametrize(
+    ("kind", "n", "degree", "value"),
+    [(kind, *row) for kind in ("lp", "three-point") for row in KISSING[kind]],
+)
+def test_reference_values(kind, n, degree, value):
+    bound = symalg.kissing_bound(n, bound=kind, degree=degree)
+    assert bound.status == "optimal"
+    assert bound.value == pytest.approx(value, rel=1e-6)
+    assert bound.integer_bound == math.floor(value)
+
+
+@pytest.mark.parametrize(("n", "degree"), [(3, 5), (5, 9), (7, 12), (12, 11)])
+def test_the_lp_agrees_with_a_fine_grid(n, degree):
+    grid, orders = np.linspace(-1, 0.5, 3001)[:, None], np.arange(1, degree + 1)
+    values = eval_gegenbauer(orders, n / 2 - 1, grid) / eval_gegenbauer(orders, n / 2 - 1, 1.0)
+    expected = 1 + linprog(np.ones(degree), values, -np.ones(len(grid))).fun
+    assert symalg.kissing_bound(n, bound="lp", degree=degree).value == pytest.approx(expected, 1e-4)
+
+
+@pytest.mark.parametrize(
+    "options", [{"reduce": "none"}, {"reduce": "blocks"}, {"method": "nt"}, {"presolve": False}]
+)
+def test_options_leave_the_value_alone(options):
+    assert symalg.kissing_bound(3, degree=4, **options).value == pytest.approx(13.244184, 1e-6)
+
+
+def test_symmetry_splits_the_gram_matrices():
+    split, whole = (symalg.kissing_bound(3, degree=4, reduce=r).solution for r in ("auto", "none"))
+    assert split.facts["order"] == whole.facts["order"]
+    assert (split.facts["blocks"][0].size, whole.facts["blocks"][0].size) == (11, 35)
+
+
+def test_the_value_is_the_objective_of_the_gram_matrices():
+    answer = program("kissing", 8, "--degree", 3, "--tolerance", 1e-3, "--json").json
+    assert answer["value"] == answer["primal"] > answer["dual"]
+    assert answer["integer_bound"] == 240
+
+
+def test_the_circle():
+    assert symalg.kissing_bound(2, degree=3).value == pytest.approx(6, 1e-6)
+
+
+def test_the_default_degree_is_six_unless_that_gives_no_bound():
+    assert program("kissing", 3, "--bound", "lp", "--json").json["degree"] == 6
+    assert "at most 196560\n" in program("kissing", 24, "--bound", "lp").output
+    done = program("kissing", 24, "--bound", "lp", "--degree", 6)
+    assert done.code == 3 and "higher degree" in done.output
+
+
+def test_a_high_dimension_is_well_scaled():
+    bound = symalg.kissing_bound(48, bound="lp", degree=20)
+    # A lattice has 52,416,000 shortest vectors.
+    assert bound.status == "optimal" and 52_416_000 < bound.value < 9e8
+
+
+def test_csdp_agrees_on_the_export(tmp_path):
+    bound = symalg.kissing_bound(5, degree=4, export=tmp_path / "five.dat-s")
+    optimum = bound.solution.facts["export_sign"] * csdp_optimum(tmp_path / "five.dat-s")
+    assert optimum == pytest.approx(bound.value, 1e-6)
+
+
+def test_no_time_gives_no_value():
+    assert symalg.kissing_bound(3, time_limit=0).status == "limit"
+
+
+@pytest.mark.parametrize(
+    "arguments", [(1,), (10**9,), (3, "--degree", 0), (3, "--degree", 10**6), (3, "--bound", "x")]
+)
+def test_bad_arguments(arguments):
+    assert program("kissing", *arguments).code == 2
+
+
+@pytest.mark.parametrize(("n", "options"), [(3.5, {}), (3, {"degree": 2.0}), (3, {"bound": []})])
+def test_bad_types(n, options):
+    with pytest.raises(symalg.InputError):
+        symalg.kissing_bound(n, **options)
