@@ -33,10 +33,10 @@ def run_ours(path: Path, solution: Path, options: argparse.Namespace) -> dict:
     limit = None if path.stem in LARGEST else options.time_limit
     done = measure(command, options.threads, limit)
     answer = json.loads(done.output or "{}")
-    stages = answer.get("seconds", {"total": done.wall_seconds})
+    stages = answer.get("seconds", {"solve": done.wall_seconds})
     return {
         "status": answer.get("status", "time limit" if done.code is None else "failed"),
-        "seconds": stages["total"] - sum(stages.get(name, 0) for name in ("load", "read", "write")),
+        "seconds": sum(stages.get(name, 0) for name in ("presolve", "solve", "lift")),
         "wall": done.wall_seconds,
         "bytes": done.peak_bytes,
     }

@@ -78,7 +78,8 @@ def main() -> NoReturn:
         if hasattr(stream, "reconfigure"):  # A terminal without Greek letters is no cause to fail.
             stream.reconfigure(errors="backslashreplace")
     # NumPy and SciPy each bring a BLAS, whose idle threads would spin against the other's.
-    os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "16")
+    # They now sleep after a millisecond; any sooner, and waking them slows the solver by a third.
+    os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "22")
     _fit_threads_under_cap()
     watch_for_interrupt()
     # Importing and ending would each spend tenths of a second in collections that free nothing.

@@ -10,6 +10,8 @@ import numba
 from numba.core import caching, event
 from numba.core.runtime import rtsys
 
+from symalg.runtime.progress import stage
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 log = logging.getLogger(__name__)
@@ -37,8 +39,8 @@ class _QuickCache(caching.FunctionCache):
     """
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
-        rtsys.initialize(target_context)
-        with self._guard_against_spurious_io_errors():
+        with stage("load"), self._guard_against_spurious_io_errors():
+            rtsys.initialize(target_context)
             return self._load_overload(sig, target_context)
 
 

@@ -18,12 +18,12 @@ from symalg.solver.primal_dual import run_primal_dual
 from symalg.solver.schur import Schur
 from symalg.solver.settings import Outcome, Settings
 from symalg.solver.strategy import plan_attempts
-from symalg.solver.systems import SparseSystem
 
 # A method holds about so many matrices of the size of X at one time.
 _COPIES = 12
-# The order of a block, and the multiplications for a sparse Schur matrix.
-_SMALL_BLOCK, _SMALL_SCHUR = 256, 1e9
+# Waking threads costs more than they save on a block up to this order, and in an iteration of
+# fewer multiplications than these.
+_SMALL_BLOCK, _WORTH_THREADS = 256, 1e9
 
 
 def solve_problem(
@@ -50,7 +50,7 @@ def solve_problem(
 
     judge = judge or (lambda point: assess(problem, point, settings.tolerance).errors.worst)
     monitor = Monitor(settings, judge)
-    with blas_threads(cells > 200**2 or len(data.rhs) > 400), np.errstate(all="ignore"):
+    with blas_threads(parallel=True), np.errstate(all="ignore"):
         model = Model(data, settings.seed)
         if point := _without_cone(model, judge, settings.tolerance):
             return Outcome(point, nominal, 0, False)
@@ -59,26 +59,30 @@ def solve_problem(
             run_dual_scaling(other, monitor, *other.start(settings.start))
             point = monitor.point or model.point(other.centre, 0 * model.rhs)
             return Outcome(point, nominal, monitor.iterations, monitor.limited)
-        schur, projection = Schur(model), cheap_projection(model)
-        with blas_threads(not _in_small_pieces(model, schur)):
-            for attempt in plan_attempts(settings.method, model, schur, projection):
-                if attempt.method == "dual-scaling":
-                    cone = BlockCone(model, schur)
-                    start = cone.start(projection, None if monitor.iterations else settings.start)
-                    run_dual_scaling(cone, monitor, *start)
-                else:
-                    run_primal_dual(model, schur, projection, monitor, attempt)
-                if monitor.solved or monitor.late:
-                    break
+        schur = Schur(model)
+        with blas_threads(_worth_threads(model, schur)):
+            _run_attempts(model, schur, monitor)
         # A method that broke down at once has shown nothing.
         point = monitor.point or model.point(model.layout.identity(1.0), 0 * model.rhs)
     return Outcome(point, monitor.method or nominal, monitor.iterations, monitor.limited)
 
 
-def _in_small_pieces(model: Model, schur: Schur) -> bool:
-    """Tell whether all calls of BLAS are so short that waking a thread costs more than it saves."""
-    small = model.layout.orders.max(initial=0) <= _SMALL_BLOCK and schur.operations <= _SMALL_SCHUR
-    return bool(small and isinstance(schur.system, SparseSystem))
+def _worth_threads(model: Model, schur: Schur) -> bool:
+    large = model.layout.orders.max() > _SMALL_BLOCK
+    return bool(schur.operations + large * schur.other_operations > _WORTH_THREADS)
+
+
+def _run_attempts(model: Model, schur: Schur, monitor: Monitor) -> None:
+    settings, projection = monitor.settings, cheap_projection(model)
+    for attempt in plan_attempts(settings.method, model, schur, projection):
+        if attempt.method == "dual-scaling":
+            cone = BlockCone(model, schur)
+            start = cone.start(projection, None if monitor.iterations else settings.start)
+            run_dual_scaling(cone, monitor, *start)
+        else:
+            run_primal_dual(model, schur, projection, monitor, attempt)
+        if monitor.solved or monitor.late:
+            break
 
 
 def _without_cone(model: Model, judge: Callable[[Point], float], tolerance: float) -> Point | None:
