@@ -2,14 +2,17 @@
 
 NumPy's and SciPy's wheels each bring a BLAS with its own threads, and the idle ones of one spin
 against the busy ones of the other. So heavy calls go to SciPy's, and NumPy's gets one thread.
+They go through ctypes, which unlike SciPy's wrappers lets other threads act on Ctrl-C meanwhile.
 """
 
+import ctypes
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
+from typing import Any
 
 import numpy as np
-from scipy.linalg import blas
+from numba.extending import get_cython_function_address
 from threadpoolctl import ThreadpoolController
 
 from symalg.runtime.compiled import kernel
@@ -35,6 +38,42 @@ def blas_threads(parallel: bool) -> Iterator[None]:
         yield
 
 
+@cache
+def _routine(library: str, name: str) -> Any:
+    address = get_cython_function_address(f"scipy.linalg.cython_{library}", name)
+    return ctypes.CFUNCTYPE(None)(address)
+
+
+def _reference(value: Any) -> Any:
+    if isinstance(value, np.ndarray):
+        assert value.dtype == float and value.flags.forc
+        return ctypes.c_void_p(value.ctypes.data)
+    if isinstance(value, bytes):
+        return value
+    return ctypes.byref(ctypes.c_double(value) if isinstance(value, float) else ctypes.c_int(value))
+
+
+def call_lapack(name: str, *arguments: Any) -> bool:
+    """Call a routine on contiguous arrays, which it reads by columns; tell whether it succeeded."""
+    failed = ctypes.c_int()
+    _routine("lapack", name)(*map(_reference, arguments), ctypes.byref(failed))
+    return not failed.value
+
+
+def factor_in_place(matrix: np.ndarray) -> bool:
+    """Overwrite the upper triangle with the transposed Cholesky factor, if there is one."""
+    order = len(matrix)
+    factored = call_lapack("dpotrf", b"L", order, matrix, max(order, 1))
+    return factored and bool(np.isfinite(matrix.diagonal()).all())
+
+
+def add_gram(rows: np.ndarray, out: np.ndarray, keep: float) -> None:
+    """Set the upper triangle of ``out`` to ``rows.T @ rows`` plus ``keep`` times itself."""
+    count, order = rows.shape
+    arguments = b"L", b"N", order, count, 1.0, np.ascontiguousarray(rows), order, keep, out, order
+    _routine("blas", "dsyrk")(*map(_reference, arguments))
+
+
 def product(left: np.ndarray, right: np.ndarray, out: np.ndarray | None = None) -> np.ndarray:
     """Return ``left @ right`` for matrices or equal stacks of them; ``out`` is contiguous."""
     rows, inner, columns = *left.shape[-2:], right.shape[-1]
@@ -46,13 +85,17 @@ def product(left: np.ndarray, right: np.ndarray, out: np.ndarray | None = None) 
         out = np.empty((*left.shape[:-1], columns))
     for k in np.ndindex(left.shape[:-2]):
         # BLAS reads by columns, so it is given the transposed product.
-        (a, flip_a), (b, flip_b) = _by_columns(right[k].T), _by_columns(left[k].T)
-        blas.dgemm(1.0, a, b, 0.0, out[k].T, flip_a, flip_b, overwrite_c=True)
+        (flip_a, *a), (flip_b, *b) = _by_columns(right[k].T), _by_columns(left[k].T)
+        arguments = flip_a, flip_b, columns, rows, inner, 1.0, *a, *b, 0.0, out[k], columns
+        _routine("blas", "dgemm")(*map(_reference, arguments))
     return out
 
 
-def _by_columns(matrix: np.ndarray) -> tuple[np.ndarray, bool]:
-    return (matrix, False) if matrix.flags.f_contiguous else (matrix.T, True)
+def _by_columns(matrix: np.ndarray) -> tuple[bytes, np.ndarray, int]:
+    """Return whether BLAS must transpose the array, the array, and its leading dimension."""
+    if matrix.flags.f_contiguous:
+        return b"N", matrix, matrix.shape[0]
+    return b"T", np.ascontiguousarray(matrix), matrix.shape[1]
 
 
 @kernel

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.linalg import blas, lapack
 
 from symalg.solver import small_cells, sparse_cells
-from symalg.solver.blas import blend_triangles, product
+from symalg.solver.blas import blend_triangles, call_lapack, factor_in_place, product
 from symalg.solver.constraints import Combination
 from symalg.solver.elimination import Elimination
 from symalg.solver.lanczos import least_eigenvalue
@@ -90,7 +90,7 @@ class _LargeFactor(StackFactor):
 
     def invert(self, out: np.ndarray) -> None:
         out[0] = self._lower.T
-        lapack.dpotri(out[0].T, lower=True, overwrite_c=True)
+        call_lapack("dpotri", b"L", len(self._lower), out[0], len(self._lower))
         blend_triangles(out, 1.0, 0.0)
 
     def _solve(self, vector: np.ndarray, transposed: bool) -> np.ndarray:
@@ -162,10 +162,10 @@ class _SparseFactor(_LargeFactor):
 
 def _cholesky(matrix: np.ndarray) -> np.ndarray:
     """Return the lower factor, stored by columns, from the upper triangle of ``matrix``."""
-    lower, failed = lapack.dpotrf(matrix.T, lower=True)
-    if failed or not np.isfinite(lower.diagonal()).all():
+    upper = np.ascontiguousarray(np.triu(matrix))
+    if not factor_in_place(upper):
         raise np.linalg.LinAlgError
-    return lower
+    return upper.T
 
 
 class Factored:

@@ -10,6 +10,7 @@ import scipy.linalg
 from scipy.linalg import lapack
 
 from symalg.runtime.memory import memory_limit
+from symalg.solver.blas import call_lapack
 from symalg.solver.full_cells import FullCells, unscaled
 from symalg.solver.model import Model
 from symalg.solver.scaling import Scaling
@@ -47,11 +48,13 @@ class OrthogonalFactors:
             rows[self._size :] = model.free.weighted(_squares(rows)).T.toarray()
         free = rows[self._size :].T.copy()
 
-        top = np.zeros((count, count), order="F")
-        np.fill_diagonal(top, _DAMPING * np.sqrt(_squares(rows)))
-        self._triangle, self._reflectors, self._panels, _ = lapack.dtpqrt(
-            0, min(_PANEL, count), top, rows, overwrite_a=True, overwrite_b=True
+        top = np.diag(_DAMPING * np.sqrt(_squares(rows))).T
+        height, panel = len(rows), min(_PANEL, count)
+        panels, work = np.zeros((2, count, panel)).mT
+        call_lapack(
+            "dtpqrt", height, count, 0, panel, top, count, rows, height, panels, panel, work
         )
+        self._triangle, self._reflectors, self._panels = top, rows, panels
         self._absorbed = np.linalg.qr(self._substitute(free, "T"))[0] if extra else free
 
     def _substitute(self, rhs: np.ndarray, trans: str) -> np.ndarray:

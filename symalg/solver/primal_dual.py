@@ -209,6 +209,9 @@ def _predict(state: _State, newton: Newton, goal: float) -> tuple[np.ndarray, fl
     share = 1 + change / (state.mu * state.model.layout.degree)
     reach = min(primal_step, dual_step)
     centring = min(1.0, max(share, 1e-4)) ** max(1.0, 3 * reach**2)
+    if min(state.steps) > 0.8:
+        # Long steps show that the iterate is central, whatever the predictor found.
+        centring = min(centring, 0.2)
     base = newton.scaling.second_order(guess.x, guess.z)
     del guess
     base += x.flat

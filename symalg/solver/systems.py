@@ -9,6 +9,7 @@ import scipy.sparse as sp
 from scipy.linalg import blas, lapack
 
 from symalg.runtime.memory import require_memory
+from symalg.solver.blas import add_gram, factor_in_place
 from symalg.solver.elimination import analyse
 from symalg.solver.supernodal import Multifrontal, plan_fronts
 
@@ -80,7 +81,7 @@ class DenseSystem(System):
 
     def reset(self, rows: np.ndarray) -> None:
         if rows.size:
-            blas.dsyrk(1.0, rows.T, 0.0, self.matrix.T, lower=True, overwrite_c=True)
+            add_gram(rows, self.matrix, 0.0)
         else:
             for top in range(0, len(self.matrix), 256):
                 self.matrix[top : top + 256, top:] = 0
@@ -93,7 +94,7 @@ class DenseSystem(System):
 
     def add_square(self, columns: sp.csc_array) -> None:
         if 20 * columns.nnz > columns.shape[0] * columns.shape[1]:
-            blas.dsyrk(1.0, columns.toarray(), 1.0, self.matrix.T, lower=True, overwrite_c=True)
+            add_gram(columns.T.toarray(), self.matrix, 1.0)
         else:
             square = (columns @ columns.T).tocoo()
             self.matrix[square.coords] += square.data
@@ -104,8 +105,7 @@ class DenseSystem(System):
     def _factor(self, share: float, diagonal: float) -> bool:
         pivots = np.einsum("ii->i", self.matrix)
         pivots += _increase(pivots, share) + diagonal
-        failed = lapack.dpotrf(self.matrix.T, lower=True, clean=False, overwrite_a=True)[1]
-        return not failed and bool(np.isfinite(pivots).all())
+        return factor_in_place(self.matrix)
 
     def solve(self, rhs: np.ndarray) -> np.ndarray:
         if not len(rhs):
