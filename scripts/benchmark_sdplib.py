@@ -123,12 +123,7 @@ def report(records: list[dict]) -> bool:
     solvers = list(dict.fromkeys(record["solver"] for record in records))
     print(f"{'':10}" + "".join(f"{solver + ': s, error, MB':>24}" for solver in solvers))
     for name, row in sorted(table.items()):
-        cells = [
-            f"{r['seconds']:10.2f} {r['error']:6.0e}{'*' if r['accurate'] else ' '}{r['bytes'] / 1e6:6.0f}"
-            if (r := row.get(solver))
-            else " " * 24
-            for solver in solvers
-        ]
+        cells = [_cell(row[solver]) if solver in row else " " * 24 for solver in solvers]
         print(f"{name:10}" + "".join(cells), row.get(OURS, {}).get("status", ""))
 
     shared = [row for row in table.values() if len(row) == len(solvers)]
@@ -151,6 +146,11 @@ def report(records: list[dict]) -> bool:
         found += [f"{peer} is accurate more often" for peer in peers if counts[peer] > counts[OURS]]
     print("\n".join(f"MISSED {fault}" for fault in found) or "no mark is missed")
     return not found
+
+
+def _cell(record: dict) -> str:
+    mark = "*" if record["accurate"] else " "
+    return f"{record['seconds']:10.2f} {record['error']:6.0e}{mark}{record['bytes'] / 1e6:6.0f}"
 
 
 def _solved_in_a_minute(record: dict | None) -> bool:
