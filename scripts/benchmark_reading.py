@@ -111,10 +111,12 @@ GROWING: dict[str, tuple[Callable[[Any], object], Callable[[int], str]]] = {
 
 def check_growth(claims: Claims, path: Path) -> None:
     for name, (read, write) in GROWING.items():
-        times = []
-        for count in (50_000, 500_000):
-            path.write_text(write(count))
-            times.append(seconds(read, path))
+        small = path.with_name("small")
+        small.write_text(write(50_000))
+        path.write_text(write(500_000))
+        # Taking turns keeps the caches as cold for the small file as for the large one.
+        turns = [[seconds(read, file, 1) for file in (small, path)] for _ in range(5)]
+        times = np.median(turns, axis=0)
         rate = path.stat().st_size / 1e6 / times[1]
         claims.at_most(
             f"{name} at {rate:.0f} MB/s, ten times as large", times[1] / times[0], 15, "×"
