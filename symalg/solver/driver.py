@@ -59,28 +59,29 @@ def solve_problem(
             run_dual_scaling(other, monitor, *other.start(settings.start))
             point = monitor.point or model.point(other.centre, 0 * model.rhs)
             return Outcome(point, nominal, monitor.iterations, monitor.limited)
-        schur = Schur(model)
-        with blas_threads(_worth_threads(model, schur)):
-            _run_attempts(model, schur, monitor)
+        _run_attempts(model, monitor)
         # A method that broke down at once has shown nothing.
         point = monitor.point or model.point(model.layout.identity(1.0), 0 * model.rhs)
     return Outcome(point, monitor.method or nominal, monitor.iterations, monitor.limited)
 
 
-def _worth_threads(model: Model, schur: Schur) -> bool:
-    large = model.layout.orders.max() > _SMALL_BLOCK
-    return bool(schur.operations + large * schur.other_operations > _WORTH_THREADS)
+def _worth_threads(model: Model, schur: Schur, method: str) -> bool:
+    order = float(model.layout.orders.max())
+    # Dual scaling takes no products of blocks, only factors and inverses.
+    blocks = order**3 / 2 if method == "dual-scaling" else schur.other_operations
+    return schur.operations + blocks * (order > _SMALL_BLOCK) > _WORTH_THREADS
 
 
-def _run_attempts(model: Model, schur: Schur, monitor: Monitor) -> None:
-    settings, projection = monitor.settings, cheap_projection(model)
+def _run_attempts(model: Model, monitor: Monitor) -> None:
+    settings, schur, projection = monitor.settings, Schur(model), cheap_projection(model)
     for attempt in plan_attempts(settings.method, model, schur, projection):
-        if attempt.method == "dual-scaling":
-            cone = BlockCone(model, schur)
-            start = cone.start(projection, None if monitor.iterations else settings.start)
-            run_dual_scaling(cone, monitor, *start)
-        else:
-            run_primal_dual(model, schur, projection, monitor, attempt)
+        with blas_threads(_worth_threads(model, schur, attempt.method)):
+            if attempt.method == "dual-scaling":
+                cone = BlockCone(model, schur)
+                start = cone.start(projection, None if monitor.iterations else settings.start)
+                run_dual_scaling(cone, monitor, *start)
+            else:
+                run_primal_dual(model, schur, projection, monitor, attempt)
         if monitor.solved or monitor.late:
             break
 
