@@ -55,6 +55,13 @@ def disagreements(published):
     return [name for name, agrees in facts.items() if not agrees]
 
 
+def with_one_change(relations, random):
+    changed, count = relations.copy(), relations.max() + 1
+    place = tuple(random.integers(len(changed), size=2))
+    changed[place] = (changed[place] + random.integers(1, count)) % count
+    return changed
+
+
 def as_complex(values):
     return np.vectorize(_evaluated, otypes=[complex])(np.array(values, dtype=object))
 

@@ -20,7 +20,8 @@ _LARGEST_EIGENPROBLEM = 4000
 _LARGEST_SEARCH = 3000
 # Steps over colour rows: for a few products, for the dozens of a check, and for all constants.
 _MOST_STEPS, _MOST_CHECKING_STEPS, _MOST_CONSTANTS = 5e9, 1e9, 2e7
-_LARGEST_TABLE, _MOST_CHARACTERS = 600, 100
+# The dimension, and the coefficients of all the polynomials whose roots the characters are.
+_LARGEST_TABLE, _MOST_COEFFICIENTS = 600, 5e5
 _LARGEST_LISTING = 40
 
 
@@ -90,7 +91,8 @@ class Survey:
     def characters(self, algebra: Algebra) -> None:
         """Find the character table, and for a small algebra the longer listings."""
         d, count = algebra.dimension, self.facts.get("centre_dimension", 0)
-        slow = d > _LARGEST_TABLE or count > _MOST_CHARACTERS or _steps(algebra) > _MOST_CONSTANTS
+        large = d > _LARGEST_TABLE or d * count**2 > _MOST_COEFFICIENTS
+        slow = large or _steps(algebra) > _MOST_CHECKING_STEPS
         self._try("characters", slow, algebra.character_table)
         if (table := self.facts["characters"]) is None:
             return

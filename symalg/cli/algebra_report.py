@@ -93,6 +93,8 @@ def _add_characters(answer: Answer, facts: dict[str, Any]) -> None:
     table = facts["characters"]
     values, counts = _texts(table.values.tolist()), [_exact(m) for m in table.multiplicities]
     keys = {"degrees": table.degrees, "multiplicities": counts, "values": values}
+    if table.numeric is not None:
+        keys["numeric"] = [[[z.real, z.imag] for z in row] for row in table.numeric.tolist()]
     scheme = table.is_of_commutative_scheme
     answer.lines.append(f"characters{' (the eigenmatrix P)' * scheme} | degree, multiplicity")
     ends = zip(table.degrees, counts, strict=True)
@@ -122,10 +124,14 @@ def _exact(value: Any) -> int | str:
 
 
 def _texts(values: Any) -> Any:
-    text = cache(str)  # A long root occurs many times, and SymPy prints slowly.
+    # The same long polynomial occurs many times, and SymPy prints slowly.
+    text, polynomial = cache(str), cache(lambda poly: str(poly.as_expr()))
 
     def walk(item: Any) -> Any:
-        return list(map(walk, item)) if isinstance(item, list) else text(item)
+        if isinstance(item, list):
+            return list(map(walk, item))
+        is_root = hasattr(item, "poly")
+        return f"CRootOf({polynomial(item.poly)}, {item.index})" if is_root else text(item)
 
     return walk(values)
 

@@ -37,11 +37,7 @@ def test_schemes_agree_with_the_published_record():
 def test_one_changed_entry_is_caught_with_a_witness():
     random = np.random.default_rng(1)
     for scheme in sample_of_schemes(60):
-        changed = scheme.relations.copy()
-        x, y = random.integers(len(changed), size=2)
-        changed[x, y] = (changed[x, y] + random.integers(1, changed.max() + 1)) % (
-            changed.max() + 1
-        )
+        changed = schemes.with_one_change(scheme.relations, random)
         assert not symalg.check_algebra(changed)
         with pytest.raises(symalg.InputError, match=r"\(\d+, \d+\)"):
             symalg.coherent_configuration(changed)

@@ -95,7 +95,10 @@ def _real_root(coefficients: tuple[int, ...], index: int) -> Any:
         constant, linear, _ = coefficients
         return ((2 * index - 1) * sympy.sqrt(linear**2 - 4 * constant) - linear) / 2
     polynomial, angles = _described(coefficients)
-    return 2 * sympy.cos(sympy.pi * angles[index]) if angles else sympy.CRootOf(polynomial, index)
+    if angles:
+        return 2 * sympy.cos(sympy.pi * angles[index])
+    # The public constructor would factor the polynomial again for each of its roots.
+    return sympy.CRootOf._new(polynomial, index)
 
 
 @lru_cache(maxsize=2**10)

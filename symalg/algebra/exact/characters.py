@@ -38,6 +38,8 @@ class CharacterTable:
         algebra the principal character is first.
     degrees, multiplicities
         The size of each complex block, and how often it is repeated in the n × n matrices.
+    numeric
+        The values as a complex NumPy array, or None for constants that are not rational.
     P, Q, krein
         Of a commutative scheme: the eigenmatrices, with PQ = nI, and the Krein parameters, with
         n E_i ∘ E_j = Σ_k krein[i, j, k] E_k for the idempotents E_i in the order of the rows.
@@ -46,6 +48,7 @@ class CharacterTable:
     values: Any
     degrees: tuple[int, ...]
     multiplicities: tuple[Any, ...]
+    numeric: np.ndarray | None
     _algebra: Algebra = field(repr=False)
     _triple_sums: Callable[[], list[Any]] = field(repr=False)
 
@@ -118,9 +121,10 @@ class _Characters:
 
     def _sorted(self) -> tuple[list[list[flint.acb]], list[int]]:
         rows, degrees = self._enclosures()
-        if not all(value.rad() < 1e-12 for row in rows for value in row):
+        if not all(value.rad() < 1e-18 for row in rows for value in row):
             raise Imprecise
-        rough = np.array([[complex(value) for value in row] for row in rows])
+        # The principal character has the largest sum, n.
+        rough = _rounded(rows)
         totals = np.round(rough.real.sum(axis=1) / (1 + abs(rough).max()), 9)
         rough = np.round(rough / (1 + abs(rough).max(axis=0)), 9)
         keys = [*-rough.imag.T[::-1], *-rough.real.T[::-1], degrees, totals < totals.max()]
@@ -145,6 +149,7 @@ class _Characters:
             values if self.scale == 1 else values / self.scale,
             tuple(degrees),
             tuple(multiplicities),
+            _rounded(rows) / self.scale,
             self.algebra,
             lambda: with_enough_bits(self._triple_sums, self.bits),
         )
@@ -178,6 +183,13 @@ def _separating(constants: Constants, unit: np.ndarray) -> tuple[flint.fmpz_poly
             relation = flint.fmpz_poly([relations[t, 0] for t in range(count + 1)])
             return relation // relation.content(), flint.fmpz_mat(rows[:-1])
         largest *= 4
+
+
+def _rounded(rows: list[list[flint.acb]]) -> np.ndarray:
+    def number(ball: flint.arb) -> float:
+        return 0.0 if ball.contains(0) else float(ball)
+
+    return np.array([[complex(number(z.real), number(z.imag)) for z in row] for row in rows])
 
 
 def _reciprocals(values: np.ndarray) -> tuple[list[int], int]:
@@ -237,5 +249,5 @@ def _symbolic_table(algebra: Algebra, constants: Constants) -> CharacterTable:
 
     multiplicities = tuple(1 / simplified(total) for total in sums)
     return CharacterTable(
-        sympy.ImmutableMatrix(rows), (1,) * d, multiplicities, algebra, triple_sums
+        sympy.ImmutableMatrix(rows), (1,) * d, multiplicities, None, algebra, triple_sums
     )

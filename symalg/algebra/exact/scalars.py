@@ -70,6 +70,8 @@ def unequal(left: np.ndarray, right: np.ndarray) -> np.ndarray:
         size = max(numbers.largest(left), numbers.largest(right))
         return abs(left.astype(float) - right.astype(float)) > _ROUNDING * size
     marked = np.array(left != right, dtype=bool)
+    if left.dtype.kind == right.dtype.kind == "i":
+        return marked
     marked[marked] = [
         simplified(a - b) != 0 for a, b in zip(left[marked], right[marked], strict=True)
     ]
