@@ -35,7 +35,9 @@ def closures(claims: Claims, folder: Path) -> None:
 
 def hidden_blocks(claims: Claims, folder: Path) -> None:
     for noise in (0, 1e-10):
-        found = (generated_algebra(hidden_generators(MIXED_300, s, noise), seed=s) for s in range(100))
+        found = (
+            generated_algebra(hidden_generators(MIXED_300, s, noise), seed=s) for s in range(100)
+        )
         right = sum(listed(decompose(algebra)) == sorted(MIXED_300) for algebra in found)
         claims.at_least(f"seeds recovered at order 300 with noise {noise:g}", right, 100)
 
@@ -46,7 +48,11 @@ def inside_values(claims: Claims, folder: Path) -> None:
         for name in ("crossing", "erdos-renyi")
     )
     cases = [(("crossing", r), crossing[r]) for r in "78"]
-    cases += [(("theta", f"er:{q}", "--prime"), row) for q, row in erdos_renyi.items() if 31 <= int(q) <= 157]
+    cases += [
+        (("theta", f"er:{q}", "--prime"), row)
+        for q, row in erdos_renyi.items()
+        if 31 <= int(q) <= 157
+    ]
     for arguments, row in cases:
         run = symalg(*arguments, *INSIDE)
         claims.value(f"{' '.join(arguments)} inside, {run.seconds:.1f} s", run, row["value"])
@@ -60,7 +66,9 @@ def inside_iterations(claims: Claims, folder: Path) -> None:
         return found.seconds["solve"] / found.iterations
 
     small, large = (min(seconds_each(length) for _ in range(3)) for length in (10, 20))
-    what = f"an iteration at N = 20 ({large * 1e3:.1f} ms) over one at N = 10 ({small * 1e3:.1f} ms)"
+    what = (
+        f"an iteration at N = 20 ({large * 1e3:.1f} ms) over one at N = 10 ({small * 1e3:.1f} ms)"
+    )
     claims.at_most(what, large / small, 2)
 
 

@@ -47,6 +47,7 @@ def disagreements(published):
     facts |= {
         "checks": checks.passed and not any(check.sampled for check in checks),
         "characters": (close.sum(axis=0) == 1).all() and (close.sum(axis=1) == 1).all(),
+        "numeric": np.allclose(table.numeric, ours[:, :-1]),
         "degrees": list(table.degrees) == list(table.values[:, 0]),
         "blocks": sorted(part for b in blocks for part in b.over_complex_numbers())
         == sorted(map(tuple, sizes)),

@@ -106,12 +106,13 @@ def _described(algebra: Algebra) -> dict[str, Any]:
     if isinstance(algebra, Fusion):
         labels = algebra.labels.tolist()
         return {"kind": "fusion", "finer": _described(algebra.finer), "labels": labels}
-    if isinstance(algebra, ExplicitAlgebra):
-        c = algebra.constants
+    if isinstance(algebra, ExplicitAlgebra) and not is_rational(
+        (c := algebra.constants).values, algebra.squared_norms
+    ):
         return {
-            "kind": "constants",
+            "kind": "formulas",
             "dimension": c.dimension,
-            "indices": np.column_stack([c.i, c.j, c.k]).tolist(),
+            "positions": np.column_stack([c.i, c.j, c.k]).tolist(),
             "values": _scalars(c.values),
             "squared_norms": _scalars(algebra.squared_norms),
         }
@@ -132,9 +133,9 @@ def _restored(record: Record) -> Algebra:
             return TensorProduct(*map(_restored, record.children("factors", 2)))
         case "fusion":
             return _fusion(record)
-        case "constants":
+        case "formulas":
             d = record.whole("dimension", least=1)
-            i, j, k = record.indices("indices", d, 3).T
+            i, j, k = record.indices("positions", d, 3).T
             constants = Constants(d, i, j, k, _read_scalars(record, "values", len(i)))
             return explicit_algebra(constants, _read_scalars(record, "squared_norms", d))
         case "units":

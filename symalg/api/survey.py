@@ -19,7 +19,7 @@ _MOST_ORBITALS = 1e7
 _LARGEST_EIGENPROBLEM = 4000
 _LARGEST_SEARCH = 3000
 # Steps over colour rows: for a few products, for the dozens of a check, and for all constants.
-_MOST_STEPS, _MOST_CHECKING_STEPS, _MOST_CONSTANTS = 5e9, 1e9, 2e7
+_MOST_STEPS, _MOST_CHECKING_STEPS, _MOST_CONSTANTS = 5e9, 5e7, 2e7
 # The dimension, and the coefficients of all the polynomials whose roots the characters are.
 _LARGEST_TABLE, _MOST_COEFFICIENTS = 600, 5e5
 _LARGEST_LISTING = 40
@@ -83,10 +83,14 @@ class Survey:
             self._try("valencies", False, lambda: algebra.valencies)
 
     def verify(self, algebra: Algebra) -> None:
-        from symalg.algebra.exact.checks import check_algebra
+        from symalg.algebra.exact.checks import check_algebra, check_axioms
 
-        slow = _steps(algebra) > _MOST_CHECKING_STEPS
-        self._try("checks", slow, lambda: check_algebra(algebra, seed=self.seed))
+        slow = _steps(algebra) > _MOST_CHECKING_STEPS and not self.full
+        if slow and (axioms := check_axioms(algebra)).checks:
+            self.facts["checks"] = axioms
+            self.skip("laws", "they follow from the axioms; --full checks them too")
+        else:
+            self._try("checks", slow, lambda: check_algebra(algebra, seed=self.seed))
 
     def characters(self, algebra: Algebra) -> None:
         """Find the character table, and for a small algebra the longer listings."""

@@ -21,6 +21,9 @@ KINDS = {
     "fusion": lambda: symalg.coherent_closure(symalg.graph("hamming:4,1")),
     "terwilliger": lambda: symalg.terwilliger_algebra(2),
     "constants": lambda: symalg.explicit_algebra([[[1, 0], [0, 1]], [[0, 1], [4, 3]]]),
+    "formulas": lambda: symalg.explicit_algebra(
+        [[[1, 0], [0, 1]], [[0, 1], [1, 0.5**0.5]]], [3, 3]
+    ),
     "units": lambda: symalg.generated_algebra([[0, 1j], [-1j, 0]], [[1, 0], [0, 2]]),
     "tensor": lambda: symalg.tensor_product(KINDS["constants"](), KINDS["colours"]()),
 }
@@ -41,7 +44,7 @@ def test_a_saved_algebra_comes_back_with_its_basis(kind, tmp_path):
     loaded = symalg.read_algebra(path)
     assert (type(loaded), loaded.order) == (type(algebra), algebra.order)
     assert np.array_equal(*(a.structure_constants().toarray() for a in (algebra, loaded)))
-    if kind not in ("constants", "tensor"):
+    if kind not in ("constants", "formulas", "tensor"):
         x = np.arange(algebra.dimension)
         assert np.array_equal(loaded.matrix(x), algebra.matrix(x))
 
@@ -58,7 +61,7 @@ def test_symbols_come_back_with_their_signs(tmp_path):
 
 def test_the_kept_sample_loads():
     algebra = symalg.read_algebra(SAMPLE)
-    assert (algebra.order, algebra.dimension) == (5 * 3 * 5 * 4, 2 * 3 * 3 * 4)
+    assert (algebra.order, algebra.dimension) == (5 * 3 * 3 * 5 * 4, 2 * 2 * 3 * 3 * 4)
 
 
 @pytest.mark.parametrize(
@@ -68,10 +71,10 @@ def test_the_kept_sample_loads():
         ("centralizer", {"generators": [[0, 0, 1, 2, 3, 4]]}, "permutation"),
         ("fusion", {"labels": [0, 1, 2, 2, 2]}, "coherent configuration"),
         ("fusion", {"labels": [0, 0, 0, 0, 0]}, "coherent configuration"),
-        ("constants", {"squared_norms": {"rationals": [5, 21]}}, "regular"),
-        ("constants", {"values": {"expressions": ["exit()"] * 5}}, "not an expression"),
-        ("constants", {"values": {"expressions": [["^", ["/", 9, 1], 10**9, 1]] * 5}}, "not an"),
-        ("constants", {"values": {}}, "values"),
+        ("constants", {"squared_norms": [5, 21]}, "regular"),
+        ("formulas", {"values": {"expressions": ["exit()"] * 5}}, "not an expression"),
+        ("formulas", {"values": {"expressions": [["^", ["/", 9, 1], 10**9, 1]] * 5}}, "not an"),
+        ("formulas", {"values": {}}, "values"),
         ("units", {"frame": {"floats": [1.0] * 16}}, "orthogonal"),
         ("tensor", {"kind": "other"}, "kind"),
     ],

@@ -103,9 +103,10 @@ def check_algebra(
         return Checks((*axioms, *_laws(Configuration(colouring), random)))
 
 
-def check_axioms(relations: Any) -> Checks:
-    """Check only the axioms of a coherent configuration."""
-    return Checks(tuple(_axioms(as_colouring(relations))))
+def check_axioms(source: Any) -> Checks:
+    """Check only the axioms, of a matrix of relations or of an algebra that has its colours."""
+    axioms = _axioms_of(source) if isinstance(source, Algebra) else _axioms(as_colouring(source))
+    return Checks(tuple(axioms))
 
 
 def _axes(source: Any) -> int:
