@@ -86,7 +86,7 @@ def test_every_matrix_of_a_kissing_proof_counts():
     for k, matrix in enumerate(proof("kissing")["witness"]["matrices"]):
         certificate = proof("kissing")
         witness = certificate["witness"]
-        witness["matrices"][k]["factor"].append([2 ** witness["bits"]] * len(matrix["factor"][0]))
+        witness["matrices"][k]["factor"][0] = [1000 << witness["bits"]] * len(matrix["factor"])
         rejected(certificate, "do not hold|proves only")
 
 

@@ -188,6 +188,6 @@ def _on_the_torus(
 
 def _samples(parts: list[np.ndarray], frames: np.ndarray) -> Samples:
     """Return a block's vectors: one for each frame, but no more than its order."""
-    vectors = [np.linalg.qr((part @ frames).transpose(1, 0, 2), mode="r") for part in parts]
-    weights = np.repeat([1.0, -1.0][: len(parts)], vectors[0].shape[1])
+    vectors: list[Any] = [np.linalg.qr((p @ frames).transpose(1, 0, 2), mode="r") for p in parts]
+    weights = np.repeat((-1.0) ** np.arange(len(parts)), vectors[0].shape[1])
     return Samples.of(np.arange(len(parts[0])), np.hstack(vectors), weights)

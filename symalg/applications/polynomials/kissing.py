@@ -243,7 +243,7 @@ class Formulation:
         """Return the average of the squares over the permutations, with one term per generator."""
         points, generators = self._triples.points, MODULES[unknown.role]
         images = [[_values(g, points[:, p]) for g in generators] for p in permutations(range(3))]
-        frames = np.linalg.qr(np.transpose(images, (2, 0, 1)), mode="r")
+        frames: Any = np.linalg.qr(np.transpose(images, (2, 0, 1)), mode="r")
         sizes = map(len, self.program.exponents(unknown))
         values = self._invariants.values[:, None]
         parts = [frames[:, :, a, None] * values[:, :, :size] for a, size in enumerate(sizes)]

@@ -50,7 +50,7 @@ def _sifted(candidates: np.ndarray, anchors: np.ndarray) -> np.ndarray:
     """Keep the largest set in which each point is an anchor or the midpoint of two others."""
     own = keys(candidates)
     _, parity, counts = np.unique(keys(candidates % 2), return_inverse=True, return_counts=True)
-    _refuse_many(counts @ counts / 2)
+    _refuse_many(int(counts @ counts) / 2)
     classes = np.split(np.argsort(parity), np.cumsum(counts))
     pairs = [c[np.array(np.triu_indices(len(c), 1))] for c in classes if len(c) > 1]
     first, second = np.hstack([np.zeros((2, 0), dtype=np.int64), *pairs])

@@ -19,7 +19,8 @@ def fraction(number: Any) -> Fraction:
 
 def exact_matrix(array: np.ndarray) -> fmpq_mat:
     """Return a matrix of floats without rounding."""
-    return fmpq_mat(*array.shape, [rational(entry) for entry in array.ravel().tolist()])
+    rows, columns = array.shape
+    return fmpq_mat(rows, columns, [rational(entry) for entry in array.ravel().tolist()])
 
 
 def float_matrix(matrix: fmpq_mat) -> np.ndarray:

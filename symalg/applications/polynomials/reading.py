@@ -167,7 +167,8 @@ class _Walker:
         self._expression, self._rounded = expression, False
         self.symbols = symbols_of(expression)
         self._ring = ring(len(self.symbols))
-        self._variables = dict(zip(self.symbols.values(), self._ring.gens(), strict=True))
+        # An expression may share its parts, and be exponentially larger as a tree.
+        self._known = dict(zip(self.symbols.values(), self._ring.gens(), strict=True))
         self._arithmetic = Arithmetic()
 
     def polynomial(self) -> Polynomial:
@@ -175,8 +176,11 @@ class _Walker:
         return Polynomial(tuple(self.symbols), terms, self._rounded)
 
     def _value(self, node: Any) -> fmpq_mpoly:
-        if node in self._variables:
-            return self._variables[node]
+        if node not in self._known:
+            self._known[node] = self._expanded(node)
+        return self._known[node]
+
+    def _expanded(self, node: Any) -> fmpq_mpoly:
         if node.is_Rational:
             return self._ring.constant(fmpq(node.p, node.q))
         if node.is_Add:

@@ -115,7 +115,7 @@ class GramSolution(Solution):
     @classmethod
     def of(cls, solution: Solution, facts: dict[str, Any]) -> "GramSolution":
         given = {field.name: getattr(solution, field.name) for field in fields(solution)}
-        return cls(**given | {"facts": {**solution.facts, **facts}})
+        return replace(cls(**given), facts={**solution.facts, **facts})
 
     @property
     def value(self) -> float | None:

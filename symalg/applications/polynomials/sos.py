@@ -1,6 +1,7 @@
 """The largest t for which a polynomial minus t is a sum of squares."""
 
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
@@ -12,7 +13,7 @@ from symalg.applications.polynomials import landscape
 from symalg.applications.polynomials.gram import GramProgram, gram_program
 from symalg.applications.polynomials.newton import keys, square_monomials
 from symalg.applications.polynomials.polynomial import Polynomial
-from symalg.applications.polynomials.rationals import rational
+from symalg.applications.polynomials.rationals import fraction, rational
 from symalg.applications.polynomials.reading import read_polynomial, symbols_of
 from symalg.applications.polynomials.sampled import GramSolution, square_root
 from symalg.applications.polynomials.symmetry import SignedGroup, signed_symmetries
@@ -23,7 +24,7 @@ from symalg.runtime.progress import stage
 # Squares and coefficients that matter less than the errors are dropped, within these shares of
 # the largest square.
 _DUST = 1e-13, 1e-7
-_HUGE = 10**300
+_HUGE = Fraction(10**300)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -117,7 +118,7 @@ class SumOfSquares(Application):
 
     def excess(self, value: float) -> float:
         """Return how far ``value`` is above the least value of p that a local search found."""
-        return float(max(min(rational(value) - self._valley.value, _HUGE), -_HUGE))
+        return float(min(Fraction(value) - fraction(self._valley.value), _HUGE))
 
     def roots(self, solution: Solution) -> list[Polynomial]:
         """Return the polynomials whose squares add up to p - t, the largest first."""

@@ -208,9 +208,9 @@ def check_dimension(dimension: Any) -> None:
 
 
 def _check_range(name: str, value: Any, least: int, most: int) -> None:
-    if not isinstance(value, Integral) or isinstance(value, bool) or value < least:
+    if not isinstance(value, Integral) or isinstance(value, bool) or int(value) < least:
         raise InputError(f"the {name} must be a whole number of at least {least}, not {value!r}")
-    if value > most:
+    if int(value) > most:
         raise TooLargeError(f"the {name} can be at most {most}")
 
 

@@ -117,7 +117,7 @@ def _as_products(rest: fmpq_mpoly, basis: list[fmpq_mpoly]) -> dict[Any, fmpq] |
     if hard := sorted({m for column in columns for m in column.monoms()} - set(single)):
         reduced, rank = fmpq_mat([[column[m] for column in columns] for m in hard]).rref()
         for row in reduced.tolist()[:rank]:
-            if (pivot := row.index(1)) == len(pairs):
+            if (pivot := row.index(fmpq(1))) == len(pairs):
                 return None
             found[pairs[pivot]] = row[-1]
             rest = rest - row[-1] * columns[pivot]

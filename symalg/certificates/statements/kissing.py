@@ -30,10 +30,10 @@ class KissingStatement(Statement):
     def proven(self, witness: Record) -> Fraction:
         witness.text("kind", ["spherical"])
         bits = witness.whole("bits", most=_MOST_BITS)
-        objective, *defects = self.kissing.evaluate(self._factors(witness), bits)
+        objective, pairs, triples = self.kissing.evaluate(self._factors(witness), bits)
         # A part of a code is a code, so if none has this size then none is larger.
         size = 2 * math.ceil(objective)
-        if (bound := size_bound(objective, *defects, size=size)) >= size:
+        if (bound := size_bound(objective, pairs, triples, size)) >= size:
             raise CertificateError("the polynomial identities do not hold")
         return bound
 
@@ -44,11 +44,12 @@ class KissingStatement(Statement):
             if unknown not in allowed:
                 raise CertificateError(f"{item.place[:-1]} is repeated, or not in the program")
             allowed.remove(unknown)
-            rows = item.table("factor", self.kissing.order(unknown))
-            entries = rows.ravel().tolist()
-            if any(entry.denominator != 1 for entry in entries):
-                raise item.fault("factor", "a table of integers")
-            factors[unknown] = fmpz_mat(*rows.shape, list(map(int, entries)))
+            order = self.kissing.order(unknown)
+            entries = item.table("factor", order).ravel().tolist()
+            # A square table keeps the work in proportion to the file.
+            if len(entries) != order**2 or any(entry.denominator != 1 for entry in entries):
+                raise CertificateError(f"{item.place}factor is not a square table of integers")
+            factors[unknown] = fmpz_mat(order, order, list(map(int, entries)))
         return factors
 
     def claim(self, bound: Fraction) -> str:

@@ -5,18 +5,19 @@ from fractions import Fraction
 from typing import Any
 
 import numpy as np
-from flint import fmpq_mpoly
+from flint import fmpq, fmpz
 
 from symalg.applications.polynomials.polynomial import HIGHEST_DEGREE, Polynomial, ring, total
 from symalg.applications.polynomials.rationals import fraction, rational
 from symalg.applications.polynomials.reading import read_polynomial
 from symalg.certificates.checker.record import Record
 from symalg.certificates.checker.statement import Source, Statement, decimal
-from symalg.errors import CertificateError
+from symalg.errors import CertificateError, TooLargeError
 from symalg.formats.text import read_bytes
 from symalg.runtime.memory import require_memory
 
 _LONGEST_SHOWN = 300
+_MOST_BITS = 100_000
 
 
 class SosStatement(Statement):
@@ -38,8 +39,10 @@ class SosStatement(Statement):
         witness.text("kind", ["squares"])
         count = len(self.polynomial.names)
         monomials = witness.indices("monomials", HIGHEST_DEGREE, count)
-        require_memory(len(monomials) ** 2 * (count + 100), "multiplying the squares out")
-        squares = [_weighted_square(item, monomials) for item in witness.children("squares")]
+        listed = [_read_square(item, monomials) for item in witness.children("squares")]
+        per_term = _bits(listed) / 8 + count + 100
+        require_memory(len(monomials) ** 2 * per_term, "multiplying the squares out")
+        squares = [weight * ring(count).from_dict(terms) ** 2 for weight, terms in listed]
         rest = self.polynomial.terms - total([ring(count).constant(0), *squares])
         if not rest.is_constant():
             raise CertificateError("the polynomial minus the squares is not a constant")
@@ -59,7 +62,7 @@ class SosStatement(Statement):
         return f"{text} ≥ {decimal(bound, self.sense)} at every real point"
 
 
-def _weighted_square(item: Record, monomials: np.ndarray) -> fmpq_mpoly:
+def _read_square(item: Record, monomials: np.ndarray) -> tuple[fmpq, dict[Any, fmpq]]:
     if (weight := item.number("weight")) < 0:
         raise CertificateError(f"{item.place}weight is negative")
     used = monomials[item.indices("terms", len(monomials))].tolist()
@@ -67,7 +70,17 @@ def _weighted_square(item: Record, monomials: np.ndarray) -> fmpq_mpoly:
     terms = dict(zip(map(tuple, used), coefficients, strict=True))
     if len(terms) < len(used):
         raise CertificateError(f"{item.place}terms names a monomial twice")
-    return rational(weight) * ring(monomials.shape[1]).from_dict(terms) ** 2
+    return rational(weight), terms
+
+
+def _bits(squares: list[tuple[fmpq, dict[Any, fmpq]]]) -> int:
+    """Return the length of the longest number over the common denominator, which may explode."""
+    numbers = [c for weight, terms in squares for c in (weight, *terms.values())]
+    common = fmpz(1)
+    for denominator in {c.denominator for c in numbers}:
+        if (common := common.lcm(denominator)).bit_length() > _MOST_BITS:
+            raise TooLargeError("the common denominator of the squares is absurdly large")
+    return common.bit_length() + max((c.height_bits() for c in numbers), default=0)
 
 
 STATEMENT = SosStatement
