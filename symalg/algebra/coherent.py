@@ -163,7 +163,7 @@ class CoherentAlgebra(Algebra):
         _ = self._bases, self._kept_rows  # Once here, and not in each thread.
         return spread(task, self, arguments, len(self.symmetric), steps * self.order)
 
-    def pairs(self, start: int, stop: int) -> tuple[np.ndarray, ...]:
+    def pairs(self, start: int, stop: int) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
         """Return the colour rows of a pair of each of these classes, as the kernels take them."""
         bases, base = self._bases
         if self._kept_rows is None:

@@ -117,7 +117,8 @@ def over_common_denominator(values: np.ndarray) -> tuple[np.ndarray, int]:
 def limbs(integers: np.ndarray, bits: int) -> np.ndarray:
     """Return int64 rows r_t with |r_t| < 2^bits and Σ r_t 2^(bits·t) equal to ``integers``."""
     count = max(1, -(-int(largest(integers)).bit_length() // bits))
-    sizes, signs = abs(integers), np.where(integers < 0, -1, 1)
+    sizes: np.ndarray = abs(integers)
+    signs = np.where(integers < 0, -1, 1)
     digits = [(sizes >> (bits * t)) & ((1 << bits) - 1) for t in range(count)]
     return np.array(digits).astype(np.int64) * signs
 

@@ -100,7 +100,7 @@ class TensorProduct(Algebra):
             colours = _at(first[:, None, :, None], second[:, None], right.dimension)
             return x[colours.reshape(self.order, -1)]
         parts = zip(np.eye(left.dimension, dtype=np.int64), x.reshape(self._shape), strict=True)
-        return sum(np.kron(left.matrix(unit), right.matrix(part)) for unit, part in parts)
+        return reduce(np.add, (np.kron(left.matrix(u), right.matrix(part)) for u, part in parts))
 
     def rows(self, points: np.ndarray) -> np.ndarray:
         """Return the colours of these rows, if there are `representatives`."""

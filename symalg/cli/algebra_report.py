@@ -4,7 +4,6 @@ from collections import Counter
 from dataclasses import asdict
 from decimal import Decimal
 from functools import cache
-from numbers import Real
 from typing import TYPE_CHECKING, Any
 
 from symalg.cli.output import Answer, facts_as_keys, facts_as_lines
@@ -120,7 +119,7 @@ def _add_characters(answer: Answer, facts: dict[str, Any]) -> None:
 
 
 def _exact(value: Any) -> int | str:
-    return int(value) if isinstance(value, Real) and value == int(value) else str(value)
+    return int(value) if value.is_Integer else str(value)
 
 
 def _texts(values: Any) -> Any:

@@ -148,7 +148,7 @@ class _AlgebraSlack:
         rows += [cone.signed_columns / self._signed[:, None], np.sqrt(diagonal) * np.eye(count)]
         if cone.model.free:  # The projected constraints vanish in these directions.
             rows.append(cone.model.free.columns.T.toarray())
-        upper = np.linalg.qr(np.vstack(rows), mode="r")
+        upper = np.asarray(np.linalg.qr(np.vstack(rows), mode="r"))
         if not np.isfinite(upper).all():
             raise np.linalg.LinAlgError("the Schur matrix is not finite")
         return lambda rhs: cone.model.projected(lapack.dpotrs(upper.T, rhs, lower=True)[0])

@@ -20,7 +20,7 @@ def product_of(
 ) -> UnitDecomposition:
     """Return the decomposition whose units are Kronecker products of the factors' units."""
     fields = ([f for f in Field if any(b.type == f for b in side.blocks)] for side in (left, right))
-    mixed = {pair: _product_of_fields(*pair, random) for pair in product(*fields)}
+    mixed = {(f, g): _product_of_fields(f, g, random) for f, g in product(*fields)}
     blocks, mixings = [], []
     for (a, rows), (b, columns) in product(_unit_numbers(left), _unit_numbers(right)):
         # The axes are row, column and the pair of units of the two fields.

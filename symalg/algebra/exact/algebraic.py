@@ -61,7 +61,7 @@ def identify_real(balls: Sequence[flint.arb]) -> list[Any]:
     """Return the totally real algebraic integers in these balls, which must hold all conjugates."""
     order = sorted(range(len(balls)), key=lambda t: balls[t].mid())
     distinct: list[flint.arb] = []
-    label = np.empty(len(balls), dtype=np.int64)
+    label = [0] * len(balls)
     for t in order:
         if not distinct or not balls[t].overlaps(distinct[-1]):
             distinct.append(balls[t])

@@ -108,12 +108,13 @@ class _Characters:
 
     def _enclosures(self) -> tuple[list[list[flint.acb]], list[int]]:
         polynomial, weights = flint.acb_poly(self._polynomial), []
-        for root, _ in self._polynomial.complex_roots():
+        roots: Any = self._polynomial.complex_roots()
+        for root, _ in roots:
             others = polynomial // flint.acb_poly([-root, 1])
             weights.append((others * (1 / (others(root) * self._below * self.scale))).coeffs())
         # With the idempotent e of a block of size s, tr L(e) = s² and tr L(eB) = s χ(B).
         rows = (flint.acb_mat(weights) * flint.acb_mat(self._traces)).tolist()
-        squares = [row[-1].real.unique_fmpz() for row in rows]
+        squares: list[Any] = [row[-1].real.unique_fmpz() for row in rows]
         if None in squares:
             raise Imprecise
         degrees = [math.isqrt(int(square)) for square in squares]
@@ -136,7 +137,7 @@ class _Characters:
         columns = [identify(column) for column in zip(*rows, strict=True)]
         # By orthogonality, s/m = Σ_k |χ(B_k)|² / ‖B_k‖².
         factors, below = _reciprocals(self.algebra.squared_norms)
-        sums = [
+        sums: list[Any] = [
             sum(f * (v * v.conjugate()).real for f, v in zip(factors, row, strict=True))
             for row in rows
         ]

@@ -3,7 +3,6 @@
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
-from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -16,6 +15,7 @@ from symalg.algebra.exact import laws
 from symalg.algebra.exact.constants import Constants
 from symalg.algebra.exact.scalars import (
     as_expression,
+    is_number,
     is_rational,
     null_vectors,
     scalar_array,
@@ -42,7 +42,8 @@ class ExplicitAlgebra(Algebra):
         self.squared_norms = self._usual_norms() if squared_norms is None else squared_norms
         self.exact = "f" not in (c.values.dtype.kind, self.squared_norms.dtype.kind)
         order = simplified(self.identity.dot(self.identity))
-        whole = isinstance(order, Real) and abs(order - round(order)) <= (not self.exact) * 1e-6
+        rounding = 0 if self.exact else 1e-6
+        whole = is_number(order) and abs(order - round(order)) <= rounding
         self.order = round(order) if whole else order
 
     @cached_property

@@ -54,9 +54,14 @@ def is_rational(*arrays: np.ndarray) -> bool:
     )
 
 
+def is_number(value: Any) -> bool:
+    """Return whether a value is a rational or a float, and so holds no symbol or root."""
+    return isinstance(value, Real)
+
+
 def simplified(value: Any) -> Any:
     """Return a form of ``value`` that is 0 if the value is, for all values of its symbols."""
-    if isinstance(value, Real):
+    if is_number(value):
         return value
     import sympy
 
@@ -89,7 +94,7 @@ def null_vectors(matrix: np.ndarray) -> list[np.ndarray]:
         found = sympy.Matrix(matrix).nullspace(simplify=simplified)
         return [scalar_array(list(vector), "a solution") for vector in found]
     integers = numbers.over_common_denominator(matrix.ravel())[0]
-    echelon, below, rank = flint.fmpz_mat(*matrix.shape, integers.tolist()).rref()
+    echelon, below, rank = flint.fmpz_mat(integers.reshape(matrix.shape).tolist()).rref()
     pivots: list[int] = []
     basis = []
     for column in range(matrix.shape[1]):
