@@ -312,6 +312,8 @@ def _solve_plain(problem: Problem, options: Options, settings: Settings) -> Solu
 
 
 def _solve_invariant(problem: InvariantProblem, options: Options, settings: Settings) -> Solution:
+    # Without presolve the zero rows stay.
+    settings = replace(settings, interior=problem.has_interior and options.presolve)
     asked = options.reduce, options.method, options.export
     if asked == ("regular", "dual-scaling", None) and problem.matrices:
         with interruptible(settings.deadline):

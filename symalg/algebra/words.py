@@ -142,15 +142,19 @@ class WordAlgebra(Algebra):
         entries, rows, columns = map(np.concatenate, zip(*parts, strict=True))
         return sp.csr_array((entries, (rows, columns)), shape=(self.dimension,) * 2)
 
+    def unpack(self, coordinates: np.ndarray) -> list[np.ndarray]:
+        """Return the blocks of the element with these coordinates in the `units`."""
+        sizes = self.block_sizes
+        parts = np.split(coordinates, np.cumsum(sizes**2)[:-1])
+        return [
+            part.reshape(size, size) / math.sqrt(copies)
+            for part, size, copies in zip(parts, sizes, self.blocks.multiplicities, strict=True)
+        ]
+
     def _acting(self, x: np.ndarray) -> sp.csr_array:
         """Return left multiplication by x in the basis of the matrix units."""
-        sizes = self.block_sizes
-        images = np.split(self.units @ (x.astype(float) * self.norms), np.cumsum(sizes**2)[:-1])
-        parts = [
-            sp.kron(image.reshape(size, size) / math.sqrt(copies), sp.eye_array(size))
-            for image, size, copies in zip(images, sizes, self.blocks.multiplicities, strict=True)
-        ]
-        return sp.block_diag(parts, format="csr")
+        images = self.unpack(self.units @ (x.astype(float) * self.norms))
+        return sp.block_diag([sp.kron(m, sp.eye_array(len(m))) for m in images], format="csr")
 
     def left_matrix(self, x: np.ndarray) -> np.ndarray:
         d = self.dimension

@@ -3,16 +3,15 @@
 import time
 from typing import Any, cast
 
-from symalg.applications.codes import (
+from symalg.applications.codes.programs import (
     BOUNDS,
     CodeBound,
     CodeProgram,
-    Codes,
     Delsarte,
     LinearOptimum,
     ThreePoint,
-    Triples,
 )
+from symalg.applications.codes.words import Codes, Triples
 from symalg.errors import InputError
 from symalg.pipeline import Options, answer
 from symalg.runtime.progress import OutOfTime, interruptible, run, stage

@@ -62,6 +62,8 @@ class InvariantProblem:
     """
 
     stated_as_dual = False
+    #: Whether a strictly feasible point is known to exist, once zero rows are left out.
+    has_interior = False
     #: The application that stated the problem, if one did.
     origin: Any = None
 

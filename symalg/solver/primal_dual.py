@@ -19,7 +19,7 @@ from symalg.solver.monitor import Candidate, Monitor, Progress
 from symalg.solver.newton import Direction, Newton, OrthogonalNewton, SchurNewton
 from symalg.solver.scaling import HKM, NT
 from symalg.solver.schur import Schur
-from symalg.solver.settings import Iterate
+from symalg.solver.settings import Iterate, Settings
 from symalg.solver.start import (
     DualPoint,
     as_iterate,
@@ -106,7 +106,7 @@ def run_primal_dual(
     given = None if monitor.iterations else monitor.settings.start
     state = _start(model, projection, given, attempt.size)
     monitor.begin(attempt.method, _PATIENCE)
-    run = _Run(schur, projection, attempt, monitor.settings.tolerance, state)
+    run = _Run(schur, projection, attempt, monitor.settings, state)
     del state
     try:
         while not monitor.should_stop(run.state.progress()):
@@ -137,16 +137,17 @@ class _Run:
         schur: Schur,
         projection: Projection | None,
         attempt: Attempt,
-        tolerance: float,
+        settings: Settings,
         state: _State,
     ) -> None:
-        self.state, self._schur, self._tolerance = state, schur, tolerance
+        self.state, self._schur, self._tolerance = state, schur, settings.tolerance
         self._projection = projection if projection and projection.holds(state.residual) else None
         zeros = fixed_zeros(state.model)
         self._zeros = zeros[state.x.flat[zeros] == 0]
         self._scaling = _SCALINGS[attempt.method]
         self._may_switch, self._switched = attempt.orthogonal and not self._projection, False
-        self._rates = _LEAD * state.infeasibility / state.mu, _LEAD * state.dual.shift / state.mu
+        shift = 0.0 if settings.interior else state.dual.shift
+        self._rates = _LEAD * state.infeasibility / state.mu, _LEAD * shift / state.mu
 
     def advance(self) -> None:
         """Take one step."""

@@ -48,6 +48,8 @@ class Settings:
         An iterate to go on from. It is ignored, with a warning, if it is not interior.
     cone
         Makes the `Cone` for dual scaling from the `Model`, if that is not the cone of the blocks.
+    interior
+        Whether some y is known to have a definite slack, so that feasibility may come first.
     """
 
     method: str = "auto"
@@ -57,6 +59,7 @@ class Settings:
     observer: Callable[[Iterate], None] | None = None
     start: Iterate | None = None
     cone: Callable[[Any], Any] | None = None
+    interior: bool = False
 
     def __post_init__(self) -> None:
         if self.method not in METHODS:

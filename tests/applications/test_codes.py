@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import symalg
 from symalg import code_bound
-from symalg.applications.codes import BOUNDS
+from symalg.applications.codes.programs import BOUNDS
 from tests.lexicodes import lexicode_size
 from tests.outside import csdp_optimum
 from tests.program import program
@@ -107,6 +107,12 @@ def test_csdp_agrees_on_the_export(name, tmp_path):
     bound = code_bound(13, 6, bound=name, export=tmp_path / "code.dat-s")
     theirs = bound.solution.facts["export_sign"] * csdp_optimum(tmp_path / "code.dat-s")
     assert theirs == pytest.approx(bound.value, rel=1e-5)
+
+
+@pytest.mark.parametrize(("n", "d"), [(48, 12), (56, 10), (64, 12)])
+def test_a_point_that_only_looks_feasible_is_not_optimal(n, d):
+    bound = code_bound(n, d, bound="delsarte", method="hkm")
+    assert bound.status != "optimal" or bound.value == pytest.approx(bound.delsarte, rel=1e-6)
 
 
 @pytest.mark.parametrize("name", BOUNDS)

@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 
 import symalg
-from symalg.applications.codes import BOUNDS, Codes, ThreePoint, Triples
+from symalg.applications.codes.programs import BOUNDS, ThreePoint
+from symalg.applications.codes.words import Codes, Triples
 
 
 def proof(name):

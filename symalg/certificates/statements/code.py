@@ -4,7 +4,8 @@ import math
 from fractions import Fraction
 from typing import Any
 
-from symalg.applications.codes import ThreePoint, Triples
+from symalg.applications.codes.programs import ThreePoint
+from symalg.applications.codes.words import Triples
 from symalg.certificates.checker.record import Record
 from symalg.certificates.checker.statement import Statement, decimal
 from symalg.certificates.statements.delsarte import DelsarteStatement, linear_witness

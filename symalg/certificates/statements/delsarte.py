@@ -4,7 +4,7 @@ import math
 from fractions import Fraction
 from typing import Any
 
-from symalg.applications.codes import Codes
+from symalg.applications.codes.words import Codes
 from symalg.certificates.checker.duality import common_denominator
 from symalg.certificates.checker.record import Record, written
 from symalg.certificates.checker.statement import Statement, decimal
