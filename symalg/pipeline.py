@@ -242,6 +242,7 @@ def _reduce(
         return _simplified(_blocks(problem, options).reduction(), options)
     if not isinstance(problem, Problem):
         raise InputError(f"expected a Problem or an InvariantProblem, not {type(problem).__name__}")
+    problem.data.check_range()
     return _simplified(_by_symmetry(problem, options, requested), options)
 
 

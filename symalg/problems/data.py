@@ -9,8 +9,12 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
+from symalg.errors import InputError
 from symalg.problems.cone import Block, BlockValue, Entries
 from symalg.runtime.memory import require_memory
+
+# Beyond this factor from 1 squares overflow or vanish, and a constraint would pass for empty.
+_RANGE = 1e140
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,6 +116,17 @@ class ProblemData:
         copy = replace(self)
         object.__setattr__(copy, "exact", exact)
         return copy
+
+    def check_range(self) -> None:
+        """Refuse an objective, right-hand side or constraint whose norm is beyond the floats."""
+        (rows,) = np.nonzero(np.diff(self.constraints.indptr))
+        by_row = np.maximum.reduceat(abs(self.constraints.data), self.constraints.indptr[rows])
+        sizes = np.r_[abs(self.objective).max(initial=0), abs(self.rhs).max(initial=0), by_row]
+        (wrong,) = np.nonzero((sizes > _RANGE) | ((sizes > 0) & (sizes < 1 / _RANGE)))
+        if len(wrong):
+            k = wrong[0]
+            name = ("the objective", "b")[k] if k < 2 else f"constraint {rows[k - 2] + 1}"
+            raise InputError(f"the largest entry of {name} is {sizes[k]:.1e}; scale it nearer to 1")
 
     def triplets(self) -> tuple[np.ndarray, Entries, np.ndarray]:
         """Return the explicit nonzero entries, in the terms of `from_triplets`."""

@@ -23,7 +23,7 @@ def kernel(function: Function) -> Function:
     Kernels release the interpreter lock, so `symalg.runtime.threads` can run them side by side.
     They do not check array bounds: the caller validates what comes from outside.
     """
-    dispatcher = numba.njit(nogil=True)(function)
+    dispatcher: Any = numba.njit(nogil=True)(function)
     # This fails if neither the package's folder nor the user's cache can be written.
     with suppress(RuntimeError):
         dispatcher.enable_caching()

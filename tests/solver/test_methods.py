@@ -74,6 +74,14 @@ def test_the_pentagon_at_extreme_scales(method, edges, objective):
     assert solution.value / objective == pytest.approx(5**0.5, rel=1e-6)
 
 
+@pytest.mark.parametrize("scale", [1e-200, 1e200])
+def test_data_whose_norm_is_beyond_the_floats_is_refused(scale):
+    with pytest.raises(symalg.SymalgError, match="constraint 2"):
+        symalg.solve(rescaled(theta(PENTAGON), np.r_[1, [scale] * 5]))
+    with pytest.raises(symalg.SymalgError, match="the objective"):
+        symalg.solve(rescaled(theta(PENTAGON), objective=scale))
+
+
 @pytest.mark.parametrize("method", METHODS)
 def test_no_constraints(method):
     assert_optimal(solved(Problem(maximize=np.diag([-1, -3])), method)[1], 0)
