@@ -105,7 +105,9 @@ class Subspace:
         _, first, counts = np.unique(least[parts], return_index=True, return_counts=True)
         self.flat.budget.spend(10 * STEP * len(first))
         for part, copies in zip(parts[first], counts.tolist(), strict=True):
-            used, local = np.unique(self._cells[layout.span(part)], return_inverse=True)
+            present = self._cells[layout.span(part)]
+            used = np.flatnonzero(np.bincount(present))
+            local = np.searchsorted(used, present)
             size = layout.sizes[part]
             if self.regular:
                 orders, own, components = regular_block(local[layout.unpacking(size)])
