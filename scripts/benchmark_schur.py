@@ -25,7 +25,7 @@ from symalg.solver.scaling import HKM
 from symalg.solver.schur import Schur
 from symalg.solver.systems import DenseSystem
 
-ROUNDS = 9
+ROUNDS = 25
 HOPELESS = 100
 random = np.random.default_rng(0)
 

@@ -27,11 +27,13 @@ RAYS = {"infp1": "infeasible", "infd1": "unbounded"}
 
 def run_ours(path: Path, solution: Path, options: argparse.Namespace) -> dict:
     """Run the command. Its solve time is presolve, solver, lift and the check of the errors."""
-    command = [sys.executable, "-m", OURS, "solve", path, "--reduce", "none", "--json", "--quiet"]
+    command = [sys.executable, "-m", OURS, "solve", path, "--reduce", "none", "--json"]
     command += ["-o", solution, "--tolerance", options.tolerance, "--threads", options.threads]
     command += ["--method", options.method]
     limit = None if path.stem in LARGEST else options.time_limit
     done = measure(command, options.threads, limit)
+    if "compiling kernels" in done.errors:
+        done = measure(command, options.threads, limit)
     answer = json.loads(done.output or "{}")
     stages = answer.get("seconds", {"solve": done.wall_seconds})
     return {
@@ -174,10 +176,6 @@ def main() -> int:
 
     lines = options.results.read_text().splitlines() if options.results.exists() else []
     records = {(r["file"], r["solver"]): r for r in map(json.loads, lines)}
-    if OURS in options.solvers:
-        # Fill the compile cache, with a problem for each family of kernels.
-        for name in ("truss1", "mcp250-1"):
-            run(name, OURS, options)
     for name in options.files:
         for solver in options.solvers:
             wanted = solver == OURS or name not in LARGEST
