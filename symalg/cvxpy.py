@@ -9,19 +9,16 @@ from typing import Any
 import numpy as np
 
 import symalg
-from symalg.errors import InputError, SymalgError
+from symalg.errors import InputError
 from symalg.formats.conic import Cones, state_conic
 from symalg.pipeline import solve
 from symalg.problems.problem import Problem
 from symalg.problems.solution import Ray, Solution, Status
+from symalg.runtime.extras import MissingExtraError
 
 __all__ = ["Solver"]
 
 log = logging.getLogger(__name__)
-
-
-class MissingExtraError(SymalgError, ImportError):
-    """CVXPY is not installed."""
 
 
 try:
@@ -31,9 +28,7 @@ try:
     from cvxpy.reductions.solvers import utilities
     from cvxpy.reductions.solvers.conic_solvers.conic_solver import ConicSolver
 except ImportError as error:
-    raise MissingExtraError(
-        "symalg.cvxpy needs CVXPY; install it with: pip install 'symalg[cvxpy]'"
-    ) from error
+    raise MissingExtraError("symalg.cvxpy", "cvxpy", error) from error
 
 # CVXPY's users read "optimal_inaccurate" as nearly solved. A worse point is a solver error.
 _NEARLY = 1e-4

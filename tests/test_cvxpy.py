@@ -224,4 +224,4 @@ def test_other_cones_and_integers_are_refused():
 def test_without_cvxpy_the_error_names_the_extra():
     code = "import sys; sys.modules['cvxpy'] = None; import symalg.cvxpy"
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
-    assert "pip install 'symalg[cvxpy]'" in done.stderr
+    assert 'pip install ".[cvxpy]"' in done.stderr

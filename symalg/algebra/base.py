@@ -12,6 +12,7 @@ import scipy.sparse as sp
 from symalg.algebra import numbers
 from symalg.algebra.element import Element
 from symalg.errors import InputError
+from symalg.runtime.executors import using_executor
 from symalg.runtime.memory import require_memory
 
 if TYPE_CHECKING:
@@ -86,8 +87,15 @@ class Algebra(ABC):
         """Return the d × d matrix of floats that maps the coefficients of y to those of xy."""
 
     @abstractmethod
-    def structure_constants(self) -> sp.coo_array:
-        """Return the sparse d × d × d array p with B_i B_j = Σ_k p[i, j, k] B_k."""
+    def _structure_constants(self) -> sp.coo_array: ...
+
+    def structure_constants(self, *, executor: Any = None) -> sp.coo_array:
+        """Return the sparse d × d × d array p with B_i B_j = Σ_k p[i, j, k] B_k.
+
+        ``executor`` is that of `solve`.
+        """
+        with using_executor(executor):
+            return self._structure_constants()
 
     def matrix(self, x: np.ndarray) -> np.ndarray:
         """Return the n × n matrix with these coefficients."""

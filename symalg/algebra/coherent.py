@@ -120,7 +120,7 @@ class CoherentAlgebra(Algebra):
         matrix /= part.norms
         return matrix
 
-    def structure_constants(self) -> sp.coo_array:
+    def _structure_constants(self) -> sp.coo_array:
         d, valencies = self.dimension, np.bincount(self.first)
         most = np.minimum(self.order, valencies[self.first] * valencies.max()).sum()
         require_memory(48 * most, f"the structure constants of an algebra of dimension {d:,}")

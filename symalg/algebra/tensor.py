@@ -81,7 +81,7 @@ class TensorProduct(Algebra):
         matrix = (spread @ parts).reshape(d1, d1, d2, d2)
         return matrix.transpose(0, 2, 1, 3).reshape(self.dimension, -1)
 
-    def structure_constants(self) -> sp.coo_array:
+    def _structure_constants(self) -> sp.coo_array:
         left, right = self._constants
         purpose = f"the structure constants of an algebra of dimension {self.dimension:,}"
         require_memory(48 * left.nnz * right.nnz, purpose)

@@ -162,7 +162,7 @@ class WordAlgebra(Algebra):
         regular = (self.units.T @ self._acting(x) @ self.units).toarray()
         return regular * self.norms / self.norms[:, None]
 
-    def structure_constants(self) -> sp.coo_array:
+    def _structure_constants(self) -> sp.coo_array:
         """Count the words z between a pair (x, y), by how often each kind of position occurs."""
         ways: dict[tuple[int, int, int], int] = {}
         for k, (x, y) in enumerate(self._pairs):

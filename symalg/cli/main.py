@@ -82,6 +82,9 @@ def main() -> NoReturn:
     os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "22")
     _fit_threads_under_cap()
     watch_for_interrupt()
+    if not any(argument.startswith("--plot") for argument in sys.argv):
+        # igraph spends half a second on importing matplotlib, unless it seems to be missing.
+        sys.modules.setdefault("matplotlib", None)  # type: ignore[arg-type]
     # Importing and ending would each spend tenths of a second in collections that free nothing.
     gc.set_threshold(100_000)
     status = run(sys.argv[1:])

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 import scipy.sparse as sp
@@ -98,11 +98,11 @@ class LinearForm:
         costs = self.reduced_costs(y, point.z, point.ray)
         absorbed = np.where(self.nonnegative, np.maximum(costs, 0), 0)
         wrong_sign = np.minimum(self.sign * y * scale, 0)[self.inequality]
-        primal = [
+        primal: list[Any] = [
             np.linalg.norm(np.where(self.inequality, np.maximum(excess, 0), excess) / scale),
             np.linalg.norm(np.minimum(u[self.nonnegative], 0)),
         ]
-        dual = [np.linalg.norm(costs - absorbed), np.linalg.norm(wrong_sign)]
+        dual: list[Any] = [np.linalg.norm(costs - absorbed), np.linalg.norm(wrong_sign)]
         complementarity = absorbed @ u - self.sign * (y @ (excess * self.inequality))
         overshoot = abs(costs - absorbed) @ abs(u)
         dual_objective = self.rhs @ y + constant * self.offset

@@ -123,7 +123,7 @@ class Representation:
     def on_face(self, kernel: np.ndarray) -> "Representation":
         """Restrict each block to the null space of the element with the coordinates ``kernel``."""
         images = self.images(kernel)
-        size = max(np.linalg.norm(image, 2) for image in images)
+        size = max(float(np.linalg.norm(image, 2)) for image in images)
         orders, inside, outside = [], [], []
         for image, own in zip(images, map(slice, self._starts, self._starts[1:]), strict=True):
             values, basis = _sparse_eigenbasis(image, _DUST * size)

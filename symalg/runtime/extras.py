@@ -6,12 +6,19 @@ from types import ModuleType
 from symalg.errors import InputError
 
 
+class MissingExtraError(InputError, ImportError):
+    """``purpose`` needs a library that is not installed."""
+
+    def __init__(self, purpose: str, extra: str, cause: ImportError) -> None:
+        super().__init__(
+            f"{purpose} needs symalg's extra '{extra}': "
+            f'run pip install ".[{extra}]" in the source folder ({cause})'
+        )
+
+
 def import_extra(module: str, extra: str, purpose: str) -> ModuleType:
-    """Return the module, or say how to install it. ``purpose`` is the message's subject."""
+    """Return the module, or say how to install it."""
     try:
         return import_module(module)
     except ImportError as error:
-        raise InputError(
-            f"{purpose} needs {module.partition('.')[0]}, from symalg's extra '{extra}': "
-            f'run pip install ".[{extra}]" in the source folder ({error})'
-        ) from error
+        raise MissingExtraError(purpose, extra, error) from error

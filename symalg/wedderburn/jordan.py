@@ -29,7 +29,7 @@ from symalg.wedderburn.splitting import cluster_starts
 # All are shares of the largest eigenvalue. Eigenvalues this close are equal but for rounding.
 _EQUAL = 2e-14
 # Eigenvectors this close mix by more than 1e-10, and are parted again by a second element.
-_CLOSE = 3e-7
+_CLOSE = 1e-6
 _MOST_PARTS = 8
 
 
@@ -153,8 +153,8 @@ def _central_parts(algebra: Algebra) -> list[sp.csr_array]:
 def _eigenvectors(matrix: np.ndarray, parts: list[sp.csr_array]) -> tuple[np.ndarray, np.ndarray]:
     """Return the rising eigenvalues and, as rows, the eigenvectors; ``matrix`` is overwritten."""
     pieces = []
-    for rows in parts:
-        report(len(pieces), len(parts))
+    for done, rows in enumerate(parts):
+        report(done, len(parts))
         # NumPy's routine releases the interpreter lock, so that Ctrl-C is heard.
         pieces.append(np.linalg.eigh(rows @ (rows @ matrix).T))
     values = np.concatenate([piece.eigenvalues for piece in pieces])

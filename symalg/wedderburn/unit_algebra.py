@@ -58,7 +58,7 @@ class UnitAlgebra(Algebra):
             parts.append(part.reshape(block.dimension, -1))
         return scipy.linalg.block_diag(*parts)
 
-    def structure_constants(self) -> sp.coo_array:
+    def _structure_constants(self) -> sp.coo_array:
         count = sum(block.size**3 * block.type.width**2 for block in self.blocks)
         require_memory(80 * count, f"the structure constants of dimension {self.dimension:,}")
         parts = []

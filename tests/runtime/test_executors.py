@@ -87,6 +87,17 @@ def test_a_scheduler_that_does_not_answer_is_named(monkeypatch):
     assert (done.code, address in done.json["error"]) == (2, True)
 
 
+def test_the_algebra_and_its_decomposition_take_an_executor(monkeypatch):
+    algebra = symalg.centralizer(CyclicOrderings(7).group)
+    with ThreadPoolExecutor(1) as executor:
+        submit, tasks = executor.submit, []
+        monkeypatch.setattr(executor, "submit", lambda *task: tasks.append(task) or submit(*task))
+        assert algebra.structure_constants(executor=executor).shape == (78, 78, 78)
+        before = len(tasks)
+        assert len(symalg.decompose(algebra, executor=executor).blocks) == 18
+    assert 0 < before < len(tasks)
+
+
 def test_what_is_no_executor_is_refused():
     with pytest.raises(symalg.InputError, match="submit"):
         symalg.crossing_bound(5, executor=2)

@@ -60,7 +60,7 @@ class ExplicitAlgebra(Algebra):
     def left_matrix(self, x: np.ndarray) -> np.ndarray:
         return self._rounded.left_matrix(_floats(x))
 
-    def structure_constants(self) -> sp.coo_array:
+    def _structure_constants(self) -> sp.coo_array:
         c = self.constants if self.constants.values.dtype.kind == "i" else self._rounded
         return sp.coo_array((c.values, (c.i, c.j, c.k)), shape=(self.dimension,) * 3)
 
