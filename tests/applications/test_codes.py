@@ -3,7 +3,7 @@ import tomllib
 from fractions import Fraction
 
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 import symalg
@@ -64,13 +64,14 @@ def test_the_exact_multipliers_fit_the_stated_program():
     assert min(symalg.decompose(solution.Z.algebra).images(solution.Z)) > -1e-12
 
 
+@example(16, 11)
 @given(st.integers(1, 16), st.integers(1, 17))
 def test_the_bounds_are_in_order_and_above_the_lexicode(n, d):
     bounds = [code_bound(n, d, bound=name) for name in BOUNDS]
     assert {bound.status for bound in bounds} == {"optimal"}
     delsarte, schrijver, laurent = (bound.value for bound in bounds)
     assert laurent <= schrijver * (1 + 1e-6) and schrijver <= delsarte * (1 + 1e-6)
-    assert min(bound.integer_bound for bound in bounds) >= lexicode_size(n, d)
+    assert min(min(bound.value, bound.integer_bound) for bound in bounds) >= lexicode_size(n, d)
 
 
 @pytest.mark.parametrize("name", BOUNDS)

@@ -1,7 +1,7 @@
 """The programs of Delsarte, Schrijver and Laurent."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
@@ -17,6 +17,8 @@ from symalg.problems.linear_form import InvariantPoint
 from symalg.problems.solution import Errors, Solution, Status
 
 BOUNDS = ("delsarte", "schrijver", "laurent")
+# The relative error of a sum of many floats.
+_ROUNDING = 1e-13
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -66,6 +68,8 @@ class CodeProgram(Application):
         if solution.status != Status.OPTIMAL:
             return CodeBound(solution, None, delsarte, None)
         whole = integer_bound(solution)
+        if solution.method != "simplex":
+            solution = _on_the_safe_side(solution)
         if whole is not None and delsarte is not None:
             whole = min(whole, math.floor(delsarte))
         counts = np.maximum(solution[self._counts], 0)
@@ -156,6 +160,16 @@ class ThreePoint(CodeProgram):
         scale = Fraction(2) ** (self.size.bit_length() - self.codes.words.bit_length() // 2)
         edge, corner = reached & (first * second == 0), first + second == 0
         return scale * ((density - with_zero) * edge + scale * (whole - density) * corner)
+
+
+def _on_the_safe_side(solution: Solution) -> Solution:
+    """Add to the value what the dual error can be worth, given that no variable exceeds 1.
+
+    Where a code attains the bound, the value rounded down would otherwise be false.
+    """
+    assert solution.dual is not None and isinstance(solution.problem, InvariantProblem)
+    costs = solution.problem.form.reduced_costs(solution.point.y, solution.point.z, None)
+    return replace(solution, dual=solution.dual * (1 + _ROUNDING) - float(costs[costs < 0].sum()))
 
 
 def _spread(units: np.ndarray, places: np.ndarray, size: int) -> Expression:

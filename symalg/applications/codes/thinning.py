@@ -7,6 +7,7 @@ matrices semidefinite is the share of the value that the point may owe to its in
 """
 
 from dataclasses import replace
+from typing import cast
 
 import numpy as np
 
@@ -47,7 +48,7 @@ class CodeProblem(InvariantProblem):
         excess = (rows @ u - self.form.rhs) / (abs(rows) @ u + self._least_room)
         shares = [
             _thinning(
-                matrix.algebra,
+                cast(WordAlgebra, matrix.algebra),
                 matrix.constant + matrix.linear @ u,
                 constant + linear @ u,
             )
