@@ -180,7 +180,8 @@ class Algebra(ABC):
     @property
     def symmetric_dimension(self) -> int:
         """The dimension of the symmetric part."""
-        return len(self.symmetric)
+        own = self.transposed == np.arange(self.dimension)
+        return (self.dimension + int(self.transpose_signs[own].sum())) // 2
 
     def regular(self, x: np.ndarray) -> np.ndarray:
         """Return x in the regular *-representation: `left_matrix` in the orthonormal basis."""
@@ -225,8 +226,7 @@ class Algebra(ABC):
     @property
     def is_symmetric(self) -> bool:
         """Whether all matrices of the algebra are symmetric."""
-        own = self.transposed == np.arange(self.dimension)
-        return bool(own.all() and (self.transpose_signs > 0).all())
+        return self.symmetric_dimension == self.dimension
 
     @property
     def is_homogeneous(self) -> bool:

@@ -11,14 +11,18 @@ from symalg.groups.permutation_group import PermutationGroup
 from symalg.runtime.progress import stage
 
 _SECONDS = 600
-# Only integers of our own are filled in.
+# Only integers of our own are filled in. GAP's usual way to the classes may need its library of
+# small groups, which is a separate package.
 _PROGRAM = """
-SetPrintFormattingStatus("*stdout*", false);;
+SetPrintFormattingStatus("*stdout*", false);; BreakOnError := false;;
 G := {group};; points := [1 .. {degree}];;
 rank := Sum(OrbitsDomain(G, points), o -> Length(OrbitsDomain(Stabilizer(G, o[1]), points)));;
-table := CharacterTable(G);;
+if not CALL_WITH_CATCH(ConjugacyClasses, [G])[1] then
+  SetConjugacyClasses(G, ConjugacyClassesByRandomSearch(G));
+fi;
+characters := IrrDixonSchneider(G);; table := CharacterTable(G);;
 fixed := List(ConjugacyClasses(table), c -> {degree} - NrMovedPoints(Representative(c)));;
-parts := List(Irr(table), x -> [ScalarProduct(table, fixed, x), x[1]]);;
+parts := List(characters, x -> [ScalarProduct(table, fixed, x), x[1]]);;
 parts := Filtered(parts, part -> part[1] > 0);;
 Print("symalg [\\"", HexStringInt(Size(G)), "\\",", rank, ",", parts, "]\\n");
 QUIT;
@@ -47,7 +51,7 @@ def gap_program() -> str:
 def ask_gap(group: PermutationGroup) -> GapAnswer:
     """Have GAP compute the order, the rank and the constituents from the generators alone."""
     program = _PROGRAM.format(group=group_text(group.generators), degree=group.degree)
-    command = [gap_program(), "-q", "-b", "--quitonbreak"]
+    command = [gap_program(), "-q", "-b"]
     try:
         with stage("gap"):
             done = subprocess.run(

@@ -1,6 +1,7 @@
 import networkx as nx
 import numpy as np
 import pytest
+import sympy
 
 import symalg
 from symalg.api import gap_check, survey
@@ -82,6 +83,20 @@ def test_gap_confirms_real_complex_and_quaternion_constituents(tmp_path):
     peer("gap")
     symalg.write_group(SL23, path := tmp_path / "group.g")
     assert answer("--group", path, "--degree", 25, "--check-with-gap")["gap"]["agrees"] is True
+
+
+def test_gap_needs_no_library_of_small_groups():
+    peer("gap")
+    assert answer("er:13", "--check-with-gap")["gap"]["agrees"] is True
+
+
+def test_a_saved_family_is_described_in_its_symbols(tmp_path):
+    n = sympy.Symbol("n")
+    complete = symalg.explicit_algebra([[[1, 0], [0, 1]], [[0, 1], [n - 1, n - 2]]])
+    symalg.write_algebra(complete, path := tmp_path / "complete.json")
+    found = answer("--load", path, "--verify", "--characters")
+    assert (found["order"], found["blocks"], found["verified"]) == ("n", None, True)
+    assert found["characters"]["P"] == [["1", "n - 1"], ["1", "-1"]]
 
 
 def test_a_disagreement_with_gap_fails(monkeypatch, tmp_path):
