@@ -315,8 +315,8 @@ def _solve_plain(problem: Problem, options: Options, settings: Settings) -> Solu
 def _solve_invariant(problem: InvariantProblem, options: Options, settings: Settings) -> Solution:
     # Without presolve the zero rows stay.
     settings = replace(settings, interior=problem.has_interior and options.presolve)
-    asked = options.reduce, options.method, options.export
-    if asked == ("regular", "dual-scaling", None) and problem.matrices:
+    inside = (options.reduce, options.method) == ("regular", "dual-scaling") and problem.matrices
+    if inside and options.export is None and options.group is None:
         with interruptible(settings.deadline):
             stated, cones = in_coordinates(problem)
         return solve_reduced(stated, replace(settings, cone=partial(AlgebraCone, parts=cones)))

@@ -76,3 +76,10 @@ def test_an_export_is_the_matrix_inequality_of_order_d(tmp_path):
     )
     sizes = [block.size for block in symalg.read_problem(tmp_path / "six.dat-s").data.blocks]
     assert bound.solution.facts["dimension"] in sizes
+
+
+def test_a_group_is_refused_as_on_the_other_routes():
+    algebra = symalg.centralizer([[1, 0]])
+    problem = symalg.InvariantProblem(algebra, minimize=algebra.identity)
+    with pytest.raises(symalg.InputError, match="takes no group"):
+        symalg.solve(problem, group=[[1, 0]], **INSIDE)
