@@ -4,83 +4,32 @@ import logging
 import math
 import os
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
-from numbers import Integral, Real
 from typing import Any
 
 from symalg.applications.base import Application, Bound
-from symalg.errors import InputError
-from symalg.formats.generators import read_generators
-from symalg.formats.output import check_writable
-from symalg.formats.problems import write_problem
-from symalg.formats.workdir import Workdir
 from symalg.problems.invariant import InvariantProblem
 from symalg.problems.problem import Problem
 from symalg.problems.solution import Errors, Solution, Status
 from symalg.reduction.base import Reduction
-from symalg.reduction.chordal import chordal_conversion
 from symalg.reduction.forms import Statement
 from symalg.reduction.generation import generations
 from symalg.reduction.hermitian import real_form
-from symalg.reduction.invariant import BlockReducer
-from symalg.reduction.presolve import presolve as presolved
-from symalg.reduction.symmetry import Search, find_symmetry, use_symmetry
 from symalg.reduction.symmetry.doubt import is_doubtful, more_credible
 from symalg.reduction.undecomposed import in_coordinates
-from symalg.runtime.checkpoints import using_store
-from symalg.runtime.executors import using_executor
-from symalg.runtime.progress import OutOfTime, Progress, Run, interruptible, run, stage
-from symalg.runtime.threads import limit_threads
+from symalg.runtime.progress import OutOfTime, Progress, Run, interruptible, stage
 from symalg.solver.algebra_cone import AlgebraCone
 from symalg.solver.cost import estimated_seconds
-from symalg.solver.settings import METHODS, Settings
-from symalg.solving import solve_on_demand, solve_reduced
+from symalg.solver.settings import Settings
+from symalg.stages.options import Options, running
+from symalg.stages.reducing import block_reducer, exported, reduced, simplified
+from symalg.stages.solving import solve_on_demand, solve_reduced
 
 log = logging.getLogger(__name__)
 
-_ROUTES = ("auto", "blocks", "regular", "none")
 # The most seconds, by estimate, for solving again without symmetry.
 _SECOND_OPINION = 120
-
-
-@dataclass(frozen=True)
-class Options:
-    """The options of `solve`, checked."""
-
-    method: str = "auto"
-    reduce: str = "auto"
-    group: Any = None
-    presolve: bool = True
-    chordal: bool = True
-    tolerance: float = 1e-7
-    seed: int = 0
-    threads: int | None = None
-    time_limit: float | None = None
-    progress: Progress | None = None
-    export: str | os.PathLike[str] | None = None
-    workdir: str | os.PathLike[str] | None = None
-    executor: Any = None
-
-    def __post_init__(self) -> None:
-        for name, allowed in (("method", METHODS), ("reduce", _ROUTES)):
-            if (value := getattr(self, name)) not in allowed:
-                raise InputError(f"{name} must be one of {', '.join(allowed)}, not {value!r}")
-        if not (isinstance(self.tolerance, Real) and 0 < self.tolerance < 1):
-            raise InputError(f"the tolerance must lie between 0 and 1, not {self.tolerance!r}")
-        for name, kind, least in (
-            ("seed", Integral, 0),
-            ("threads", Integral, 1),
-            ("time_limit", Real, 0),
-        ):
-            value = getattr(self, name)
-            if value is not None and not (isinstance(value, kind) and value >= least):  # type: ignore[operator]
-                noun = "whole number" if kind is Integral else "number"
-                raise InputError(f"{name} must be a {noun} of at least {least}, not {value!r}")
-        if self.export is not None:
-            check_writable(self.export)
 
 
 def solve(
@@ -197,7 +146,7 @@ def reduce(
         progress=progress,
     )
     with running(options):
-        return _reduce(problem, options, requested=True)
+        return reduced(problem, options, requested=True)
 
 
 def answer(application: Application, **given: Any) -> Bound:
@@ -219,66 +168,7 @@ def _known(
     if options.method != "auto" or options.reduce not in ("auto", "blocks"):
         return None
     solution = application.known_solution(problem, options.tolerance)
-    return solution and replace(solution, facts=_exported(_reduce(problem, options), options).facts)
-
-
-@contextmanager
-def running(options: Options) -> Iterator[Run]:
-    """Run the enclosed work with the options' clock, threads, executor and folder."""
-    store = None if options.workdir is None else Workdir(options.workdir)
-    with (
-        run(options.progress) as clock,
-        limit_threads(options.threads),
-        using_executor(options.executor),
-        using_store(store),
-    ):
-        yield clock
-
-
-def _reduce(
-    problem: Problem | InvariantProblem, options: Options, requested: bool = False
-) -> Reduction:
-    if isinstance(problem, InvariantProblem):
-        return _simplified(_blocks(problem, options).reduction(), options)
-    if not isinstance(problem, Problem):
-        raise InputError(f"expected a Problem or an InvariantProblem, not {type(problem).__name__}")
-    problem.data.check_range()
-    return _simplified(_by_symmetry(problem, options, requested), options)
-
-
-def _by_symmetry(problem: Problem, options: Options, requested: bool) -> Reduction:
-    if options.reduce == "none":
-        return Reduction.identity(problem).then(real_form)
-    requested = requested or options.reduce != "auto"
-    regular = options.reduce == "regular"
-    search = Search(estimated_seconds, requested, regular, options.chordal, options.seed)
-    with stage("symmetry"):
-        if isinstance(options.group, str | os.PathLike):
-            rows = sum(block.size for block in problem.data.blocks)
-            return use_symmetry(problem, read_generators(options.group, rows), search)
-        if options.group is not None:
-            return use_symmetry(problem, options.group, search)
-        real = Reduction.identity(problem).then(real_form)
-        return real.then(partial(find_symmetry, search=search))
-
-
-def _blocks(problem: InvariantProblem, options: Options) -> BlockReducer:
-    if options.group is not None:
-        raise InputError("an InvariantProblem has its symmetry in its algebras, and takes no group")
-    route = "blocks" if options.reduce == "auto" else options.reduce
-    return BlockReducer(problem, route, options.seed)
-
-
-def _simplified(reduction: Reduction, options: Options) -> Reduction:
-    if options.presolve:
-        with stage("presolve"):
-            reduction = reduction.then(partial(presolved, tolerance=options.tolerance))
-    if options.chordal and options.reduce != "none":
-        with stage("chordal"):
-            reduction = reduction.then(chordal_conversion)
-    for step in reduction.steps:
-        log.debug("%s", step)
-    return reduction
+    return solution and replace(solution, facts=exported(reduced(problem, options), options).facts)
 
 
 def _solve(problem: Problem | InvariantProblem, options: Options, clock: Run) -> Solution:
@@ -299,16 +189,16 @@ def _solve(problem: Problem | InvariantProblem, options: Options, clock: Run) ->
 
 def _solve_plain(problem: Problem, options: Options, settings: Settings) -> Solution:
     with interruptible(settings.deadline):
-        reduction = _reduce(problem, options)
-    solution = solve_reduced(_exported(reduction, options), settings)
+        reduction = reduced(problem, options)
+    solution = solve_reduced(exported(reduction, options), settings)
     if "order" not in reduction.facts or estimated_seconds(problem) > _SECOND_OPINION:
         return solution
     with stage("lift"):
         if not is_doubtful(solution):
             return solution
     log.debug("the solution is in doubt; solving again without symmetry")
-    reduction = _simplified(Reduction.identity(problem).then(real_form), options)
-    plain = solve_reduced(_exported(reduction, options), settings)
+    reduction = simplified(Reduction.identity(problem).then(real_form), options)
+    plain = solve_reduced(exported(reduction, options), settings)
     return plain if options.export is not None else more_credible(solution, plain)
 
 
@@ -321,22 +211,14 @@ def _solve_invariant(problem: InvariantProblem, options: Options, settings: Sett
             stated, cones = in_coordinates(problem)
         return solve_reduced(stated, replace(settings, cone=partial(AlgebraCone, parts=cones)))
     with interruptible(settings.deadline):
-        reducer = _blocks(problem, options)
+        reducer = block_reducer(problem, options)
 
     def reduction(statement: Statement | None) -> Reduction:
-        return _simplified(reducer.reduction(statement), options)
+        return simplified(reducer.reduction(statement), options)
 
     # An export is the very problem that the solver gets, so there must be just one.
     if options.export is None and options.reduce != "none":
         return solve_on_demand(
             generations(problem.form, reducer.representations), reduction, settings
         )
-    return solve_reduced(_exported(reduction(None), options), settings)
-
-
-def _exported(reduction: Reduction, options: Options) -> Reduction:
-    if options.export is not None:
-        with stage("export"):
-            sign = write_problem(reduction.problem, options.export)
-        reduction = replace(reduction, facts=reduction.facts | {"export_sign": sign})
-    return reduction
+    return solve_reduced(exported(reduction(None), options), settings)

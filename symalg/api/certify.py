@@ -6,9 +6,10 @@ from symalg.applications.base import Bound
 from symalg.certificates.checker.certificate import Certificate
 from symalg.certificates.prover.proof import prove
 from symalg.errors import InputError
-from symalg.pipeline import Options, running, solve
+from symalg.pipeline import solve
 from symalg.problems.solution import Solution
 from symalg.runtime.progress import stage
+from symalg.stages.options import Options, running
 
 
 def certify(problem: Any, solution: Solution | None = None, **options: Any) -> Certificate:

@@ -13,9 +13,10 @@ from symalg.applications.codes.programs import (
 )
 from symalg.applications.codes.words import Codes, Triples
 from symalg.errors import InputError
-from symalg.pipeline import Options, answer
+from symalg.pipeline import answer
 from symalg.runtime.progress import OutOfTime, interruptible, run, stage
 from symalg.solver.simplex import maximize
+from symalg.stages.options import Options
 
 
 def code_bound(

@@ -10,7 +10,8 @@ from symalg.applications.ground_structure import GroundStructure, amount, dome
 from symalg.applications.truss import Truss, TrussDesign
 from symalg.errors import FormatError, InputError
 from symalg.formats.truss import read_truss
-from symalg.pipeline import Options, answer
+from symalg.pipeline import answer
+from symalg.stages.options import Options
 
 
 def design_truss(

@@ -34,8 +34,8 @@ def certifying(body: Callable[..., Answer]) -> Callable[..., Answer]:
 def _prove(answer: Answer, path: str, arguments: dict[str, Any]) -> None:
     from symalg.api.certify import certify
     from symalg.certificates.checker.certificate import ratio
-    from symalg.pipeline import Options
     from symalg.runtime.progress import stage
+    from symalg.stages.options import Options
 
     options = {name: arguments[name] for name in arguments.keys() & Options.__annotations__}
     try:

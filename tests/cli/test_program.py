@@ -20,7 +20,7 @@ HEAVY = {"numpy", "scipy", "numba", "sympy", "networkx", "cvxpy", "matplotlib", 
 def test_each_help_has_an_example(command):
     done = program(command, "--help")
     assert done.code == 0
-    assert re.search(rf"Examples?:\s+symalg {command} ", done.output)
+    assert re.search(rf"Examples?:.*\n +symalg {command} ", done.output, re.DOTALL)
 
 
 def test_help_loads_no_heavy_library():

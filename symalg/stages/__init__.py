@@ -1,0 +1,1 @@
+"""The stages that the pipeline strings together, and their options."""

@@ -1,0 +1,69 @@
+"""The options of a run."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from numbers import Integral, Real
+from typing import Any
+
+from symalg.errors import InputError
+from symalg.formats.output import check_writable
+from symalg.formats.workdir import Workdir
+from symalg.runtime.checkpoints import using_store
+from symalg.runtime.executors import using_executor
+from symalg.runtime.progress import Progress, Run, run
+from symalg.runtime.threads import limit_threads
+from symalg.solver.settings import METHODS
+
+_ROUTES = ("auto", "blocks", "regular", "none")
+
+
+@dataclass(frozen=True)
+class Options:
+    """The options of `solve`, checked."""
+
+    method: str = "auto"
+    reduce: str = "auto"
+    group: Any = None
+    presolve: bool = True
+    chordal: bool = True
+    tolerance: float = 1e-7
+    seed: int = 0
+    threads: int | None = None
+    time_limit: float | None = None
+    progress: Progress | None = None
+    export: str | os.PathLike[str] | None = None
+    workdir: str | os.PathLike[str] | None = None
+    executor: Any = None
+
+    def __post_init__(self) -> None:
+        for name, allowed in (("method", METHODS), ("reduce", _ROUTES)):
+            if (value := getattr(self, name)) not in allowed:
+                raise InputError(f"{name} must be one of {', '.join(allowed)}, not {value!r}")
+        if not (isinstance(self.tolerance, Real) and 0 < self.tolerance < 1):
+            raise InputError(f"the tolerance must lie between 0 and 1, not {self.tolerance!r}")
+        for name, kind, least in (
+            ("seed", Integral, 0),
+            ("threads", Integral, 1),
+            ("time_limit", Real, 0),
+        ):
+            value = getattr(self, name)
+            if value is not None and not (isinstance(value, kind) and value >= least):  # type: ignore[operator]
+                noun = "whole number" if kind is Integral else "number"
+                raise InputError(f"{name} must be a {noun} of at least {least}, not {value!r}")
+        if self.export is not None:
+            check_writable(self.export)
+
+
+@contextmanager
+def running(options: Options) -> Iterator[Run]:
+    """Run the enclosed work with the options' clock, threads, executor and folder."""
+    store = None if options.workdir is None else Workdir(options.workdir)
+    with (
+        run(options.progress) as clock,
+        limit_threads(options.threads),
+        using_executor(options.executor),
+        using_store(store),
+    ):
+        yield clock
