@@ -22,13 +22,13 @@ def kissing(claims: Claims, folder: Path) -> None:
 
 def peers(claims: Claims, folder: Path) -> None:
     """The peers get our own well-conditioned problem, with its low-rank data multiplied out."""
-    run = symalg("kissing", 5, "--degree", 9, "--export", path := folder / "nine.dat-s")
+    run = symalg("kissing", 5, "--degree", 7, "--export", path := folder / "seven.dat-s")
     ours = run.answer["seconds"]["solve"]
     print(f"       symalg: {run.answer['status']} at {run.answer['value']}, {ours:.2f} s")
     for name in installed():
         result = run_peer(name, path, 1e-7, THREADS, 60)
         print(f"       {name}: {result.status} at {result.value}, {result.solve_seconds:.2f} s")
-        claims.at_least(f"kissing 5 --degree 9, ahead of {name}", result.solve_seconds / ours, 1)
+        claims.at_least(f"kissing 5 --degree 7, ahead of {name}", result.solve_seconds / ours, 1)
 
 
 def sos(claims: Claims, folder: Path) -> None:
