@@ -66,6 +66,10 @@ def test_a_high_dimension_is_well_scaled():
     assert bound.status == "optimal" and 52_416_000 < bound.value < 9e8
 
 
+def test_a_bound_that_exists_is_never_called_infeasible():
+    assert program("kissing", 300, "--bound", "lp").code in (0, 1)
+
+
 def test_csdp_agrees_on_the_export(tmp_path):
     bound = symalg.kissing_bound(5, degree=4, export=tmp_path / "five.dat-s")
     optimum = bound.solution.facts["export_sign"] * csdp_optimum(tmp_path / "five.dat-s")

@@ -35,8 +35,9 @@ from symalg.applications.polynomials.spherical import (
     invariant_exponents,
     triple_multipliers,
 )
+from symalg.errors import NumericalError
 from symalg.problems.problem import Problem
-from symalg.problems.solution import Solution
+from symalg.problems.solution import Solution, Status
 from symalg.runtime.memory import require_memory
 from symalg.wedderburn.components import Component, Field
 
@@ -79,6 +80,9 @@ class Kissing(Application):
         return self.formulation.problem()
 
     def read(self, solution: Solution) -> KissingBound:
+        least = 2 * _least_half_degree(self.program.dimension) - 1
+        if solution.status == Status.INFEASIBLE and self.program.total_degree >= least:
+            raise NumericalError("there is a bound of this degree, but double precision misses it")
         solution = GramSolution.of(solution, self.formulation.facts())
         return KissingBound(solution, integer_bound(solution), self.program.degree)
 

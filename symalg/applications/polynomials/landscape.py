@@ -11,7 +11,7 @@ from symalg.applications.polynomials.rationals import rational
 
 # Random points are tried at sizes up to 2^±this, and the best few are improved.
 _OCTAVES, _TRIALS, _STARTS, _STEPS = 24, 16, 5, 60
-_MOST_AXES, _MOST_ROOTS = 30, 100
+_MOST_AXES, _MOST_ROOTS, _MOST_TERMS = 30, 100, 20_000
 # Stands for zero, since the terms are computed through logarithms.
 _TINY = 1e-300
 # A point ties with the lowest within 1/_TIE of the depth. It is left out if its terms are _SPREAD
@@ -74,14 +74,14 @@ def lowest_point(polynomial: Polynomial, random: np.random.Generator) -> Valley:
     points = sizes * random.standard_normal((len(sizes), count))
     ordinary = random.standard_normal((_STARTS, count))
     with np.errstate(all="ignore"):
-        found = [_descend(polynomial, x) for x in [*_lowest(polynomial, points), *ordinary]]
+        found = _descents(polynomial, _lowest(polynomial, points), ordinary)
         # A narrow valley far out is missed by chance, but a line through it has a critical point.
         (best, *_), axes = _lowest(polynomial, np.array(found)), np.eye(count, dtype=np.int64)
         lines = [(x, axes.sum(axis=0)) for x in [best, *ordinary]]
         lines += [(x, axis) for x in (best, ordinary[0]) for axis in axes[:_MOST_AXES]]
         points = np.vstack([_critical_points(polynomial, *line) for line in lines])
         outermost = points[np.argsort(-abs(points).sum(axis=1))[:_STARTS]]
-        found += [_descend(polynomial, x) for x in [*_lowest(polynomial, points), *outermost]]
+        found += _descents(polynomial, _lowest(polynomial, points), outermost)
         points = np.array([x for x in found if np.isfinite(x).all()] + [np.zeros(count)])
         levels = abs(_terms(polynomial, points + _TINY)).max(axis=1, initial=0)
     values = [polynomial.terms(*map(rational, x)) for x in points.tolist()]
@@ -91,6 +91,12 @@ def lowest_point(polynomial: Polynomial, random: np.random.Generator) -> Valley:
     low = np.array([(value - least) * _TIE <= depth for value in values])
     low &= ~(levels > _SPREAD * max(levels[low].min(), floor))
     return Valley(points[values.index(least)], least, abs(points[low]).max(axis=0))
+
+
+def _descents(polynomial: Polynomial, *starts: np.ndarray) -> list[np.ndarray]:
+    """Descend from the points of each kind; from fewer of them if there are many terms."""
+    count = max(1, _MOST_TERMS // max(len(polynomial.terms), 1))
+    return [_descend(polynomial, x) for points in starts for x in points[:count]]
 
 
 def _lowest(polynomial: Polynomial, points: np.ndarray) -> np.ndarray:
