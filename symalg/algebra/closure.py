@@ -6,7 +6,7 @@ last has split enough is then checked exactly.
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence, ValuesView
 from numbers import Integral
 from typing import Any
 
@@ -88,9 +88,7 @@ def coherent_closure(*sources: Any, seed: int = 0) -> CoherentAlgebra:
     >>> [coherent_closure(g).dimension for g in (nx.petersen_graph(), nx.path_graph(5))]
     [3, 13]
     """
-    if len(sources) == 1 and is_list_of_matrices(sources[0]):
-        sources = tuple(sources[0])
-    if not sources:
+    if not (sources := unpacked(sources)):
         raise InputError("a closure needs at least one graph or matrix")
     random, graph = np.random.default_rng(seed), sources[0]
     if len(sources) == 1 and isinstance(graph, Graph) and (orbitals := _few_orbitals(graph, seed)):
@@ -100,15 +98,22 @@ def coherent_closure(*sources: Any, seed: int = 0) -> CoherentAlgebra:
         return _close_matrices(sources, random)
 
 
-def is_list_of_matrices(source: Any) -> bool:
-    """Tell a sequence of matrices or graphs from the rows of one matrix."""
-    if not isinstance(source, Sequence | np.ndarray) or not np.iterable(source) or not len(source):
-        return False
-    head = source[0]
-    if sp.issparse(head) or isinstance(head, Graph) or hasattr(head, "is_multigraph"):
-        return True
-    rows = list | tuple | np.ndarray
-    return isinstance(head, rows) and len(head) > 0 and isinstance(head[0], rows)
+def unpacked(arguments: tuple[Any, ...]) -> tuple[Any, ...]:
+    """Return the matrices or graphs, whether they were given one by one or in one collection."""
+    source = arguments[0] if len(arguments) == 1 else None
+    if isinstance(source, np.ndarray):
+        return tuple(source) if source.ndim == 3 else arguments
+    if isinstance(source, str) or not isinstance(source, Sequence | Iterator | ValuesView):
+        return arguments
+    items = tuple(source)
+    return items if not items or _is_matrix_or_graph(items[0]) else (items,)
+
+
+def _is_matrix_or_graph(item: Any) -> bool:
+    if isinstance(item, list | tuple):
+        return len(item) > 0 and isinstance(item[0], list | tuple | np.ndarray)
+    is_graph = isinstance(item, Graph) or hasattr(item, "is_multigraph")
+    return is_graph or len(getattr(item, "shape", ())) == 2
 
 
 def _few_orbitals(graph: Graph, seed: int) -> Centralizer | None:
@@ -213,6 +218,8 @@ def _networkx_edges(graph: Any) -> tuple[np.ndarray, ...]:
     number = {name: index for index, name in enumerate(names)}
     total: dict[tuple[int, int], Any] = {}
     for u, v, weight in graph.edges(data="weight", default=1):
+        if weight is None:
+            raise InputError(f"the edge {(u, v)} has the weight None")
         pair = number[u], number[v]
         total[pair] = total[pair] + weight if pair in total else weight
     return *np.array(list(total), dtype=np.int64).reshape(-1, 2).T, np.array([*total.values()])

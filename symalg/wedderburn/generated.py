@@ -13,7 +13,7 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.sparse.linalg import LinearOperator, lsqr
 
-from symalg.algebra.closure import is_list_of_matrices
+from symalg.algebra.closure import unpacked
 from symalg.algebra.configuration import square_array
 from symalg.errors import InputError, NumericalError
 from symalg.runtime.memory import require_memory
@@ -58,9 +58,7 @@ def generated_algebra(*matrices: Any, tolerance: float = 1e-7, seed: int = 0) ->
     """
     if not (isinstance(tolerance, Real) and 0 < tolerance < 1):
         raise InputError(f"the tolerance must lie between 0 and 1, not {tolerance!r}")
-    if len(matrices) == 1 and is_list_of_matrices(matrices[0]):
-        matrices = tuple(matrices[0])
-    generators, doubled = _real_generators(matrices)
+    generators, doubled = _real_generators(unpacked(matrices))
     random = np.random.default_rng(seed)
     with stage("decomposition"):
         tested = _tested(generators, random)

@@ -5,6 +5,7 @@ import networkx as nx
 import numpy as np
 import pytest
 import scipy.sparse as sp
+import sympy
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -138,3 +139,12 @@ def test_a_witness_against_the_intersection_numbers_is_true():
     paths = (relations == i).astype(int) @ (relations == j)
     assert relations[a, b] == relations[x, y] == colour
     assert paths[a, b] == wanted != found == paths[x, y]
+
+
+@pytest.mark.filterwarnings("ignore::PendingDeprecationWarning")
+@pytest.mark.parametrize("build", [symalg.coherent_closure, symalg.generated_algebra])
+@pytest.mark.parametrize("kind", [list, np.array, np.matrix, sp.csr_array, sympy.Matrix])
+def test_matrices_come_alone_or_in_any_collection(build, kind):
+    shift = kind([[0, 1, 0], [0, 0, 1], [1, 0, 0]])
+    for source in (shift, [shift], (shift, shift), iter([shift]), {"A": shift}.values()):
+        assert build(source).dimension == 3
