@@ -230,7 +230,7 @@ class Algebra(ABC):
 
     @property
     def is_homogeneous(self) -> bool:
-        """Whether the identity is a basis matrix, as in an association scheme."""
+        """Whether every matrix has a constant diagonal, as in an association scheme."""
         return bool(np.count_nonzero(self.identity.coefficients != 0) == 1)
 
     @cached_property

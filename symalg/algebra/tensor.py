@@ -24,6 +24,8 @@ class TensorProduct(Algebra):
 
     def __init__(self, left: Algebra, right: Algebra) -> None:
         self.factors = left, right
+        if any(getattr(factor.order, "free_symbols", None) for factor in self.factors):
+            raise InputError("a factor needs numbers; give the symbols values with subs")
         self._shape = left.dimension, right.dimension
         self.order, self.dimension = left.order * right.order, left.dimension * right.dimension
         require_memory(100 * self.dimension, f"an algebra of dimension {self.dimension:,}")
@@ -43,6 +45,10 @@ class TensorProduct(Algebra):
     @cached_property
     def transpose_signs(self) -> np.ndarray:
         return _outer(*(factor.transpose_signs for factor in self.factors))
+
+    @property
+    def is_homogeneous(self) -> bool:
+        return all(factor.is_homogeneous for factor in self.factors)
 
     @cached_property
     def representatives(self) -> tuple[np.ndarray, np.ndarray] | None:

@@ -46,6 +46,12 @@ class UnitAlgebra(Algebra):
     def identity(self) -> Element:
         return Element(self, self._joined(np.eye(block.real_order) for block in self.blocks))
 
+    @cached_property
+    def is_homogeneous(self) -> bool:
+        # Matrix units hide it: the identity is their sum even in an association scheme.
+        generic = np.random.default_rng(0).uniform(-1, 1, self.dimension)
+        return bool(np.ptp(self.matrix(generic).diagonal()) <= np.sqrt(self.tolerance))
+
     def multiply(self, x: np.ndarray, y: np.ndarray) -> np.ndarray:
         return self._joined(map(np.matmul, self._images(x), self._images(y)))
 

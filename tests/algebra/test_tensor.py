@@ -4,6 +4,7 @@ from fractions import Fraction
 import networkx as nx
 import numpy as np
 import pytest
+import sympy
 
 import symalg
 from tests.planted_algebras import listed
@@ -60,3 +61,11 @@ def test_nothing_has_the_order_of_the_product():
     algebra = symalg.tensor_product(cube, cube)
     assert algebra.all_ones @ algebra.all_ones == 2**24 * algebra.all_ones
     assert max(block.multiplicity for block in symalg.decompose(algebra).blocks) == 924**2
+
+
+def test_a_family_needs_values_to_be_a_factor():
+    v = sympy.Symbol("v")
+    complete = symalg.explicit_algebra([[[1, 0], [0, 1]], [[0, 1], [v - 1, v - 2]]])
+    with pytest.raises(symalg.InputError, match="subs"):
+        symalg.tensor_product(complete, complete)
+    assert symalg.tensor_product(complete.subs({v: 3}), complete.subs({v: 4})).order == 12

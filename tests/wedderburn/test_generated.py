@@ -1,5 +1,6 @@
 from functools import reduce
 
+import networkx as nx
 import numpy as np
 import pytest
 import scipy.linalg
@@ -120,3 +121,16 @@ def test_the_visible_steps_fit_together(generators, monkeypatch):
         assert np.allclose((e @ x).coefficients, (x @ e).coefficients)
     for stack, image in zip(found.basic_blocks(), images, strict=True):
         assert np.allclose(np.tensordot(x.coefficients, stack, axes=1), image)
+
+
+def test_homogeneity_does_not_depend_on_the_basis():
+    scheme, path = (
+        symalg.generated_algebra(nx.to_numpy_array(graph))
+        for graph in (nx.petersen_graph(), nx.path_graph(3))
+    )
+    assert (scheme.is_homogeneous, path.is_homogeneous) == (True, False)
+    assert symalg.tensor_product(scheme, scheme).is_homogeneous
+    assert not symalg.tensor_product(scheme, path).is_homogeneous
+    for algebra in (scheme, symalg.generated_algebra([[1j]])):
+        with pytest.raises(symalg.InputError, match="only a commutative scheme"):
+            _ = algebra.character_table().Q

@@ -54,7 +54,9 @@ class CharacterTable:
 
     @property
     def is_of_commutative_scheme(self) -> bool:
-        return max(self.degrees) == 1 and self._algebra.is_homogeneous
+        """Whether the basis is like that of a scheme, which matrix units are not."""
+        unit, signs = self._algebra.identity.coefficients, self._algebra.transpose_signs
+        return bool(max(self.degrees) == np.count_nonzero(unit != 0) == signs.min() == 1)
 
     @property
     def P(self) -> Any:
