@@ -11,7 +11,6 @@ from numbers import Integral
 from typing import Any
 
 import numpy as np
-import scipy.sparse as sp
 
 from symalg.algebra.axioms import Colouring, least_places
 from symalg.algebra.centralizer import Centralizer
