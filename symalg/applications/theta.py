@@ -44,6 +44,11 @@ class Theta(Application):
         self.graph, self.prime, self.group, self.seed = graph, prime, group, seed
         self.weights = None if weights is None else _checked_weights(weights, graph)
 
+    @property
+    def vertex_weights(self) -> np.ndarray:
+        """The weights, which are 1 if none were given."""
+        return np.ones(self.graph.order, dtype=np.int64) if self.weights is None else self.weights
+
     def state(self, symmetry: bool) -> InvariantProblem:
         algebra = Centralizer(self._group(symmetry))
         X = MatrixVariable(algebra, nonnegative=self.prime)
@@ -72,8 +77,7 @@ class Theta(Application):
         return automorphism_group(self.graph, colours) if self.group is None else self.group
 
     def read(self, solution: Solution) -> DiscreteBound:
-        graph, found = self.graph, None
-        weights = np.ones(graph.order, dtype=np.int64) if self.weights is None else self.weights
+        graph, weights, found = self.graph, self.vertex_weights, None
         if can_round(solution, graph, _MOST_EDGES_TO_ROUND):
             with stage("rounding"):
                 members = round_to_stable_set(solution, graph, weights, self.seed)

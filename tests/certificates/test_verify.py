@@ -224,6 +224,37 @@ def test_against_a_file(tmp_path):
     assert program("verify", proof, "--against", tmp_path / "missing.col").code == 2
 
 
+def test_against_vertex_weights(tmp_path):
+    proof, own, other = tmp_path / "proof.json", tmp_path / "own.txt", tmp_path / "other.txt"
+    own.write_text("1 2 3 4 0.1")
+    other.write_text("2 1 3 4 0.1")
+    assert program("theta", "cycle:5", "--weights", own, "--certificate", proof).code == 0
+    check = ["verify", proof, "--against", "cycle:5"]
+    assert "not compared" in program(*check).output
+    assert program(*check, "--json").json["weights_compared"] is False
+    assert program(*check, "--weights", own, "--json").json["weights_compared"] is True
+    done = program(*check, "--weights", other)
+    assert done.code == 1 and "has the weight 1 in the certificate, and not 2" in done.output
+    assert program("verify", proof, "--weights", own).code == 2
+
+
+def test_weights_are_compared_with_those_of_an_unweighted_proof():
+    certificate = symalg.certify(symalg.lovasz_theta("cycle:5"))
+    assert symalg.verify(certificate, "cycle:5", weights=[1] * 5).bound == certificate.bound
+    with pytest.raises(symalg.CertificateError, match="vertex 4 has the weight 1"):
+        symalg.verify(certificate, "cycle:5", weights=[1, 1, 1, 1, 2])
+    with pytest.raises(symalg.InputError, match="only for theta"):
+        symalg.verify(symalg.certify(symalg.maxcut_bound("cycle:5")), "cycle:5", weights=[1] * 5)
+
+
+def test_against_a_complement():
+    graph = symalg.graph("cycle:7").complement()
+    certificate = symalg.certify(symalg.lovasz_theta(graph))
+    assert symalg.verify(certificate, graph).bound == certificate.bound
+    with pytest.raises(symalg.CertificateError, match="not about"):
+        symalg.verify(symalg.certify(symalg.lovasz_theta("cycle:7")), graph)
+
+
 def test_against_a_program_that_differs_in_its_last_digit(tmp_path):
     text, path = "1\n1\n1\n1\n0 1 1 1 0.1{}\n1 1 1 1 1\n", tmp_path / "small.dat-s"
     path.write_text(text.format(""))

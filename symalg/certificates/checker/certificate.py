@@ -65,6 +65,7 @@ def verify(
     certificate: Certificate | Mapping[str, Any] | FilePath,
     against: Any = None,
     *,
+    weights: Any = None,
     format: str | None = None,
     index: int | None = None,
     executor: Any = None,
@@ -77,6 +78,9 @@ def verify(
         The result of `certify`, the path of a certificate, or its JSON object.
     against
         A file, graph or problem of your own, which the certificate must be about.
+    weights
+        Vertex weights for the graph ``against``, as for `lovasz_theta` or in a file. Without them,
+        the weights of a certificate for ϑ are not compared, and a warning says so.
     format, index
         How to read the file ``against``, as for `graph` and `read_problem`.
     executor
@@ -101,10 +105,13 @@ def verify(
     sense, bound = record.text("sense", list(SIGNS)), record.number("bound")
     witness, problem = record.child("witness"), record.child("problem")
     problem.room = _longest_list(witness.values)
+    if weights is not None and (against is None or problem.text("kind") != "theta"):
+        raise InputError("weights can be compared only for theta, and together with their graph")
     with stage("verification"), using_executor(executor):
         with _rejecting():
             statement = statement_type(problem.text("kind", kinds()))(problem)
-        if against is not None and not statement.concerns(Source(against, format, index)):
+        source = Source(against, format, index, weights)
+        if against is not None and not statement.concerns(source):
             name = against if isinstance(against, str | os.PathLike) else "the problem given"
             raise CertificateError(f"the certificate is not about {name}")
         if sense != statement.sense:

@@ -51,15 +51,21 @@ def graph_words(graph: Graph) -> str:
     return graph.family or f"a graph with {graph.order:,} vertices and {graph.edge_count:,} edges"
 
 
-def same_graph(graph: Graph, source: Source, weighted: bool = True) -> bool:
-    """Return whether the user's graph is this one, or the one whose complement this is."""
-    value, graph = source.value, graph.complemented or graph
+def given_graph(source: Source) -> Graph:
+    """Return the user's graph."""
+    value = source.value
     if isinstance(value, str) and source.format is None and is_family_name(value):
-        other = named_graph(value)
-    elif isinstance(value, str | os.PathLike):
-        other = graph_files.read_graph(value, source.format, source.index)
-    else:
-        other = as_graph(value)
+        return named_graph(value)
+    if isinstance(value, str | os.PathLike):
+        return graph_files.read_graph(value, source.format, source.index)
+    return as_graph(value)
+
+
+def same_graph(graph: Graph, other: Graph, weighted: bool = True) -> bool:
+    """Return whether the user's graph, ``other``, is this one or the one behind this complement."""
+    if graph.complemented is not None and other.complemented is not None:
+        other = other.complemented
+    graph = graph.complemented or graph
     if graph.family is not None and graph.family == other.family:
         return True
     if (graph.order, graph.edge_count) != (other.order, other.edge_count):

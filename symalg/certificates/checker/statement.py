@@ -26,6 +26,8 @@ class Source:
     value: Any
     format: str | None = None
     index: int | None = None
+    #: Vertex weights for the graph ``value``: a path, a sequence or a mapping.
+    weights: Any = None
 
 
 class Statement(ABC):

@@ -7,7 +7,13 @@ from symalg.algebra.centralizer import Centralizer
 from symalg.applications.cuts import Cut
 from symalg.certificates.checker.algebras import describe_graph_group, read_graph_group
 from symalg.certificates.checker.discrete import bounded
-from symalg.certificates.checker.graphs import describe_graph, graph_words, read_graph, same_graph
+from symalg.certificates.checker.graphs import (
+    describe_graph,
+    given_graph,
+    graph_words,
+    read_graph,
+    same_graph,
+)
 from symalg.certificates.checker.record import Record
 from symalg.certificates.checker.statement import Source, Statement
 from symalg.groups.automorphisms import check_automorphisms
@@ -53,7 +59,7 @@ class MaxcutStatement(Statement):
 
     def concerns(self, source: Source) -> bool:
         graph = self.cut.graph
-        return same_graph(graph, source, weighted=graph.complemented is None)
+        return same_graph(graph, given_graph(source), weighted=graph.complemented is None)
 
 
 STATEMENT = MaxcutStatement

@@ -1,15 +1,27 @@
 """ϑ and ϑ′. Averaging over automorphisms keeps a matrix feasible, so any group of them will do."""
 
+import logging
 import math
+import os
 from fractions import Fraction
 from typing import Any
 
 from symalg.applications.theta import Theta
 from symalg.certificates.checker.algebras import describe_graph_group, read_graph_group
-from symalg.certificates.checker.graphs import describe_graph, graph_words, read_graph, same_graph
+from symalg.certificates.checker.graphs import (
+    describe_graph,
+    given_graph,
+    graph_words,
+    read_graph,
+    same_graph,
+)
 from symalg.certificates.checker.record import Record, written
 from symalg.certificates.checker.statement import Source, Statement, decimal
+from symalg.errors import CertificateError
+from symalg.formats.weights import read_weights
 from symalg.problems.invariant import InvariantProblem
+
+log = logging.getLogger(__name__)
 
 
 class ThetaStatement(Statement):
@@ -48,7 +60,26 @@ class ThetaStatement(Statement):
         )
 
     def concerns(self, source: Source) -> bool:
-        return same_graph(self.theta.graph, source, weighted=False)
+        graph, weights = given_graph(source), source.weights
+        if not same_graph(self.theta.graph, graph, weighted=False):
+            return False
+        if weights is not None:
+            in_file = isinstance(weights, str | os.PathLike)
+            self._compare(
+                Theta(graph, weights=read_weights(weights, graph) if in_file else weights)
+            )
+        elif self.theta.weights is not None:
+            log.warning("the certificate has vertex weights, and none were given to compare")
+        return True
+
+    def _compare(self, given: Theta) -> None:
+        pairs = zip(self.theta.vertex_weights.tolist(), given.vertex_weights.tolist(), strict=True)
+        for vertex, (own, other) in enumerate(pairs):
+            if own != other:
+                name = vertex if given.graph.names is None else given.graph.names[vertex]
+                raise CertificateError(
+                    f"vertex {name!r} has the weight {own} in the certificate, and not {other}"
+                )
 
 
 STATEMENT = ThetaStatement

@@ -12,6 +12,7 @@ from symalg.errors import CertificateError
 @click.command("verify")
 @click.argument("certificate")
 @click.option("--against", metavar="FILE", help="Also check that the proof is about this file.")
+@click.option("--weights", metavar="FILE", help="For theta: also compare these vertex weights.")
 @file_options
 @scheduler_option
 @answering
@@ -32,7 +33,14 @@ def command(certificate: str, **options: Any) -> Answer:
         return Answer([f"rejected: {error}"], keys, exit_status=1)
     bound = ratio(checked.bound)
     lines = [f"valid: {checked.claim}", f"the exact {checked.sense} bound is {bound}"]
-    if options["against"] is not None:
-        lines.append(f"the proof is about {options['against']}")
     keys = {"valid": True, "claim": checked.claim, "bound": bound, "sense": checked.sense}
-    return Answer(lines, keys)
+    if options["against"] is None:
+        return Answer(lines, keys)
+    about = f"the proof is about {options['against']}"
+    if options["weights"] is not None:
+        about += f" with the weights in {options['weights']}"
+        keys["weights_compared"] = True
+    elif checked.problem["kind"] == "theta" and checked.problem.get("weights") is not None:
+        about += " with vertex weights that were not compared; give yours with --weights"
+        keys["weights_compared"] = False
+    return Answer([*lines, about], keys)
