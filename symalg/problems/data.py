@@ -119,14 +119,9 @@ class ProblemData:
 
     def check_range(self) -> None:
         """Refuse an objective, right-hand side or constraint whose norm is beyond the floats."""
-        (rows,) = np.nonzero(np.diff(self.constraints.indptr))
-        by_row = np.maximum.reduceat(abs(self.constraints.data), self.constraints.indptr[rows])
-        sizes = np.r_[abs(self.objective).max(initial=0), abs(self.rhs).max(initial=0), by_row]
-        (wrong,) = np.nonzero((sizes > _RANGE) | ((sizes > 0) & (sizes < 1 / _RANGE)))
-        if len(wrong):
-            k = wrong[0]
-            name = ("the objective", "b")[k] if k < 2 else f"constraint {rows[k - 2] + 1}"
-            raise InputError(f"the largest entry of {name} is {sizes[k]:.1e}; scale it nearer to 1")
+        check_entries(self.objective, "the objective")
+        check_entries(self.rhs, "b")
+        check_rows(self.constraints, "constraint")
 
     def triplets(self) -> tuple[np.ndarray, Entries, np.ndarray]:
         """Return the explicit nonzero entries, in the terms of `from_triplets`."""
@@ -179,3 +174,21 @@ class ProblemData:
             offset=self.offset,
             stated_as_dual=self.stated_as_dual,
         )
+
+
+def check_entries(values: np.ndarray, name: str) -> None:
+    """Refuse a vector whose norm is beyond the floats."""
+    if _out_of_range(size := abs(values).max(initial=0)):
+        raise InputError(f"the largest entry of {name} is {size:.1e}; scale it nearer to 1")
+
+
+def check_rows(matrix: sp.csr_array, name: str) -> None:
+    """Refuse a row whose norm is beyond the floats. The message counts rows from 1."""
+    (rows,) = np.nonzero(np.diff(matrix.indptr))
+    sizes = np.maximum.reduceat(abs(matrix.data), matrix.indptr[rows])
+    for k in np.flatnonzero(_out_of_range(sizes)):
+        check_entries(sizes[k], f"{name} {rows[k] + 1}")
+
+
+def _out_of_range(sizes: Any) -> Any:
+    return (sizes > _RANGE) | ((sizes > 0) & (sizes < 1 / _RANGE))

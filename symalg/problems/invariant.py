@@ -82,6 +82,8 @@ class InvariantProblem:
             raise InputError("give exactly one of maximize= and minimize=")
         self.sign = -1 if maximize is None else 1
         objective = minimize if maximize is None else maximize
+        if isinstance(constraints, LinearConstraint | MatrixInequality):
+            raise InputError("constraints= takes a list, even of one constraint")
         stated, equalities, inequalities = list(constraints), list(equalities), list(inequalities)
         if algebra is None:
             if equalities or inequalities or nonnegative:

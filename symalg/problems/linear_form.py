@@ -10,6 +10,7 @@ import scipy.sparse as sp
 
 from symalg.algebra.base import Algebra
 from symalg.algebra.element import Element
+from symalg.problems.data import check_entries, check_rows
 from symalg.problems.solution import Ray, Residuals
 
 
@@ -75,6 +76,15 @@ class LinearForm:
     inequality: np.ndarray
     nonnegative: np.ndarray
     matrices: tuple[MatrixForm, ...]
+
+    def check_range(self) -> None:
+        """Refuse data whose norms are beyond the floats: they would pass for zero or infinite."""
+        check_entries(self.objective, "the objective")
+        check_rows(self.rows, "linear constraint")
+        given = [self.rhs, *(matrix.constant for matrix in self.matrices)]
+        check_entries(np.concatenate(given), "the constraints' constant terms")
+        for matrix in self.matrices:
+            check_entries(matrix.linear.data, "a matrix inequality")
 
     def reduced_costs(self, y: np.ndarray, z: Sequence[np.ndarray], ray: Ray | None) -> np.ndarray:
         """Return s (rowsᵀ y - c) - Σ F_k*(Z_k): what is left for the multipliers of u ≥ 0."""

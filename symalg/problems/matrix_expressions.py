@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from numbers import Number
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 
@@ -83,6 +83,13 @@ class MatrixExpression:
 
     def __eq__(self, other: object) -> Any:
         return (self - other).coefficients == 0
+
+    def __ge__(self, other: Any) -> NoReturn:
+        raise InputError(
+            "write >> or << for the semidefinite order, or compare .coefficients entry by entry"
+        )
+
+    __le__ = __ge__
 
     def __rshift__(self, other: Any) -> "MatrixInequality":
         return (self - other).semidefinite()

@@ -23,6 +23,7 @@ class BlockReducer:
     """
 
     def __init__(self, problem: InvariantProblem, route: str = "blocks", seed: int = 0) -> None:
+        problem.form.check_range()
         self.problem, self.form = problem, problem.form
         self.facts: dict[str, Any] = {}
         plain: dict[Algebra, Representation] = {}

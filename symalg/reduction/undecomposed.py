@@ -31,6 +31,7 @@ def in_coordinates(problem: InvariantProblem) -> tuple[Reduction, list[Semidefin
     The program's first nonnegative numbers are the coordinates of an element of each cone in turn.
     So it is for `solver.algebra_cone` alone, and must be neither presolved nor exported.
     """
+    problem.form.check_range()
     matrices, cone_of = problem.form.matrices, cache(SemidefiniteElements)
     with stage("reduction"):
         cones = [

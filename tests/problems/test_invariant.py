@@ -68,3 +68,26 @@ def test_misuse_is_refused_with_the_cause(pentagon):
     ]:
         with pytest.raises(symalg.InputError, match=reason):
             misuse()
+
+
+@pytest.mark.parametrize("factor", [1e-200, 1e200])
+@pytest.mark.parametrize("options", [{}, {"reduce": "regular", "method": "dual-scaling"}])
+def test_data_beyond_the_floats_is_refused_and_not_taken_for_zero(factor, options):
+    algebra, t = symalg.centralizer([[1, 2, 0]]), symalg.Variable()
+    unit, ones = algebra.identity, algebra.all_ones
+    for problem in (
+        symalg.InvariantProblem(algebra, maximize=ones * factor, equalities=[(unit, 1)]),
+        symalg.InvariantProblem(algebra, maximize=ones, equalities=[(unit * factor, 1)]),
+        symalg.InvariantProblem(algebra, maximize=ones, equalities=[(unit, factor)]),
+        symalg.InvariantProblem(minimize=t, constraints=[t * unit * factor >> ones]),
+    ):
+        with pytest.raises(symalg.InputError, match="scale it nearer to 1"):
+            symalg.solve(problem, **options)
+
+
+def test_slips_in_the_general_form_get_advice():
+    X = symalg.MatrixVariable(symalg.centralizer([[1, 2, 0]]))
+    with pytest.raises(symalg.InputError, match="takes a list"):
+        symalg.InvariantProblem(minimize=X.trace(), constraints=X.trace() >= 1)
+    with pytest.raises(symalg.InputError, match="semidefinite order"):
+        symalg.InvariantProblem(minimize=X.trace(), constraints=[X >= 0])
