@@ -1,8 +1,10 @@
 """The crossing-number bound as one call."""
 
+import math
 from typing import Any, cast
 
 from symalg.applications.crossing import Crossing, CrossingBound
+from symalg.applications.discrete import check_size
 from symalg.pipeline import answer
 from symalg.runtime.memory import require_memory
 from symalg.wedderburn.decompose import regular_bytes
@@ -31,4 +33,6 @@ def crossing_bound(r: int, **options: Any) -> CrossingBound:
     crossing = Crossing(r)
     purpose = f"R = {r}, with order {crossing.order:,} and dimension {crossing.dimension:,},"
     require_memory(regular_bytes(crossing.dimension // 2), purpose)
+    if options.get("reduce") == "none":
+        check_size(f"R = {r} without symmetry", math.comb(crossing.order + 1, 2), "")
     return cast(CrossingBound, answer(crossing, **options))

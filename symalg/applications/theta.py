@@ -1,5 +1,6 @@
 """The Lovász number ϑ and Schrijver's ϑ′: upper bounds on the stability number of a graph."""
 
+import math
 from fractions import Fraction
 from typing import Any
 
@@ -8,7 +9,7 @@ import numpy as np
 from symalg.algebra.centralizer import Centralizer
 from symalg.algebra.numbers import number_array, times, total
 from symalg.applications.base import Application
-from symalg.applications.discrete import DiscreteBound, vertex_names
+from symalg.applications.discrete import DiscreteBound, check_size, vertex_names
 from symalg.applications.rounding.graphs import can_round
 from symalg.applications.rounding.stable_sets import round_to_stable_set
 from symalg.errors import InputError
@@ -50,7 +51,16 @@ class Theta(Application):
         return np.ones(self.graph.order, dtype=np.int64) if self.weights is None else self.weights
 
     def state(self, symmetry: bool) -> InvariantProblem:
-        algebra = Centralizer(self._group(symmetry))
+        group = self.checked_group(symmetry)
+        if not len(group.generators):  # Refuse before the n² pairs are listed.
+            n, edges = self.graph.order, self.graph.edge_count
+            name = f"ϑ{'′' * self.prime} of {n:,} vertices without symmetry"
+            check_size(name, min(edges + 1, math.comb(n + 1, 2) - edges - 1), "", at_least=True)
+        return self.program(group)
+
+    def program(self, group: PermutationGroup) -> InvariantProblem:
+        """Return the program over a group that preserves the edges and the weights."""
+        algebra = Centralizer(group)
         X = MatrixVariable(algebra, nonnegative=self.prime)
         leaders = algebra.symmetric.leaders
         edges = leaders[self.graph.adjacent(algebra.first[leaders], algebra.second[leaders])]
@@ -68,7 +78,8 @@ class Theta(Application):
             maximize=objective, constraints=[trace == 1, X.coefficients[edges] == 0]
         )
 
-    def _group(self, symmetry: bool) -> PermutationGroup:
+    def checked_group(self, symmetry: bool) -> PermutationGroup:
+        """Return the group to use, whose generators preserve the edges and the weights."""
         colours = None if self.weights is None else np.unique(self.weights, return_inverse=True)[1]
         if self.group is not None:
             check_automorphisms(self.graph, self.group, colours)

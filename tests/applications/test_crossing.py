@@ -74,3 +74,8 @@ def test_the_solution_for_six_is_optimal_for_the_full_matrices():
 def test_a_hopeless_size_is_refused(r):
     with pytest.raises(symalg.TooLargeError, match="order"):
         symalg.crossing_bound(r)
+
+
+def test_a_large_case_without_symmetry_is_refused_at_once():
+    with pytest.raises(symalg.TooLargeError, match=r"without symmetry.*12,703,320"):
+        symalg.crossing_bound(8, reduce="none")

@@ -124,3 +124,8 @@ def test_an_order_that_is_slow_to_prove_does_not_hold_up_the_answer():
     bound = symalg.lovasz_theta(graph, group=graph.known_group.generators)
     assert bound.value == pytest.approx(149, rel=1e-6)
     assert "group_order" not in bound.solution.facts
+
+
+def test_a_large_graph_without_symmetry_is_refused_at_once():
+    with pytest.raises(symalg.TooLargeError, match="4,001 vertices without symmetry"):
+        symalg.lovasz_theta("paley:4001", reduce="none")

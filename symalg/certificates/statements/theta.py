@@ -42,8 +42,7 @@ class ThetaStatement(Statement):
         return record | describe_graph_group(solved, theta.graph)
 
     def program(self) -> InvariantProblem:
-        # This checks that each generator preserves the edges and the weights.
-        return self.theta.state(symmetry=True)
+        return self.theta.program(self.theta.checked_group(symmetry=True))
 
     def claim(self, bound: Fraction) -> str:
         graph, weights = self.theta.graph, self.theta.weights
