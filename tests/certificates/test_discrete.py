@@ -4,6 +4,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
+import scipy.sparse as sp
 
 import symalg
 from tests.outside import shared
@@ -99,3 +100,17 @@ def test_esc64a_costs_at_least_98():
     checked = symalg.verify(symalg.certify(symalg.qap_bound(shared("data/qaplib/esc64a.dat"))))
     assert math.ceil(checked.bound) == 98
     assert checked.claim.endswith("so at least 98")
+
+
+def test_against_matrices_as_they_were_given_to_the_solver():
+    distances = np.array([[99, 1, 2, 3], [1, 99, 4, 5], [2, 4, 99, 6], [3, 5, 6, 99]])
+    tour = symalg.certify(symalg.tsp_bound(distances))
+    assert symalg.verify(tour, distances).bound == tour.bound
+    pair = sp.csr_array(distances), distances / 4
+    assignment = symalg.certify(symalg.qap_bound(*pair))
+    assert symalg.verify(assignment, pair).bound == assignment.bound
+    for certificate, other in (tour, 2 * distances), (assignment, pair[::-1]):
+        with pytest.raises(symalg.CertificateError, match="not about"):
+            symalg.verify(certificate, other)
+    with pytest.raises(symalg.InputError, match="pair of matrices"):
+        symalg.verify(assignment, distances)

@@ -258,3 +258,10 @@ def test_gram_is_exact(seed, bits, density):
     matrix = (1 << bits) - 1 - random.integers(0, 3, (50, 40)).astype(object)
     matrix *= random.choice([0, 1, -1], matrix.shape, p=[1 - density, 0.9 * density, 0.1 * density])
     assert np.array_equal(gram(matrix), matrix @ matrix.T)
+
+
+def test_a_face_that_holds_only_zero():
+    algebra = symalg.centralizer([[1, 2, 3, 4, 0]])
+    X = MatrixVariable(algebra, kernel=algebra.identity)
+    problem = InvariantProblem(maximize=X.dot(algebra.element([3, 1, -7, -7, 1])))
+    assert symalg.verify(symalg.certify(problem), problem).bound == 0

@@ -11,10 +11,14 @@ import numpy as np
 from symalg.certificates.checker.statement import SIGNS, Source, decimal
 
 
-def same_matrices(own: Any, source: Source, read: Callable[[Any], Any]) -> bool:
-    """Return whether the user's matrices, or those that ``read`` finds in a file, are ``own``."""
-    given = read(source.value) if isinstance(source.value, str | os.PathLike) else source.value
-    return np.array_equal(np.array(own, dtype=object), np.array(given, dtype=object))
+def given_matrices(source: Source, read: Callable[[Any], Any]) -> Any:
+    """Return the user's matrices, or those that ``read`` finds in the user's file."""
+    return read(source.value) if isinstance(source.value, str | os.PathLike) else source.value
+
+
+def same_matrix(own: np.ndarray, given: np.ndarray) -> bool:
+    """Compare exactly: NumPy would round a long integer to compare it with a float."""
+    return own.tolist() == given.tolist()
 
 
 def bounded(bound: Fraction, sense: str, data: list[np.ndarray]) -> str:

@@ -48,7 +48,10 @@ def _listed(record: Record) -> Graph:
 def graph_words(graph: Graph) -> str:
     """Name a graph in a claim; of a complement, the graph behind it."""
     graph = graph.complemented or graph
-    return graph.family or f"a graph with {graph.order:,} vertices and {graph.edge_count:,} edges"
+    if graph.family:
+        return graph.family
+    n, m = graph.order, graph.edge_count
+    return f"a graph with {n:,} {'vertex' if n == 1 else 'vertices'} and {m:,} edge{'s' * (m != 1)}"
 
 
 def given_graph(source: Source) -> Graph:

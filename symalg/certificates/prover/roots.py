@@ -66,7 +66,8 @@ class _Blocks:
         images = self.representation.images(z)
         faces = self._faces(images)
         spectra = [np.linalg.eigh(p.T @ m @ p) for m, (p, _, _) in zip(images, faces, strict=True)]
-        least = min((values[0] for values, _ in spectra if len(values)), default=0.0)
+        # On an empty face any shift will do, and a positive one covers the cofactor's rounding.
+        least = min((x[0] for x, _ in spectra if len(x)), default=abs(z).max() * _NULL)
         shift = float(least) if shifted else 0.0
         roots, cofactors = [], []
         for image, (values, vectors), (face, levels, basis) in zip(

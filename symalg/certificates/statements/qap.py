@@ -7,12 +7,15 @@ data is feasible and has the same cost, and its entries are averages of those.
 from fractions import Fraction
 from typing import Any
 
+import numpy as np
+
 from symalg.applications.discrete import closure_of
 from symalg.applications.gangster import constraint_count
 from symalg.applications.qap import RELAXATIONS, Factors, Qap
-from symalg.certificates.checker.discrete import bounded, same_matrices
+from symalg.certificates.checker.discrete import bounded, given_matrices, same_matrix
 from symalg.certificates.checker.record import Record, written
 from symalg.certificates.checker.statement import Source, Statement
+from symalg.errors import InputError
 from symalg.formats.qaplib import read_qap
 from symalg.problems.invariant import InvariantProblem
 from symalg.problems.problem import Problem
@@ -56,7 +59,11 @@ class QapStatement(Statement):
         )
 
     def concerns(self, source: Source) -> bool:
-        return same_matrices(self.matrices, source, read_qap)
+        given = given_matrices(source, read_qap)
+        if not isinstance(given, list | tuple | np.ndarray) or len(given) != 2:
+            raise InputError("this certificate is about a QAPLIB file, or a pair of matrices")
+        other = Qap(*given)
+        return all(map(same_matrix, self.matrices, (other.flow, other.distance)))
 
 
 STATEMENT = QapStatement

@@ -9,7 +9,7 @@ from typing import Any
 
 from symalg.applications.discrete import closure_of
 from symalg.applications.tsp import RELAXATIONS, Tsp
-from symalg.certificates.checker.discrete import bounded, same_matrices
+from symalg.certificates.checker.discrete import bounded, given_matrices, same_matrix
 from symalg.certificates.checker.record import Record, written
 from symalg.certificates.checker.statement import Source, Statement
 from symalg.formats.tsplib import read_tsp
@@ -46,7 +46,7 @@ class TspStatement(Statement):
         )
 
     def concerns(self, source: Source) -> bool:
-        return same_matrices(self.tsp.distances, source, read_tsp)
+        return same_matrix(self.tsp.distances, Tsp(given_matrices(source, read_tsp)).distances)
 
 
 STATEMENT = TspStatement
