@@ -104,8 +104,7 @@ class Survey:
         if table.is_of_commutative_scheme:
             self._try("krein", long, lambda: table.krein)
         self._try("centre", long, algebra.centre)
-        basis = (algebra.element([int(j == k) for j in range(d)]) for k in range(d))
-        self._try("minimal_polynomials", long, lambda: [b.minimal_polynomial() for b in basis])
+        self._try("minimal_polynomials", long, lambda: _minimal_polynomials(algebra))
 
     def _try(self, key: str, slow: bool, compute: Callable[[], Any]) -> None:
         if slow and not self.full:
@@ -119,6 +118,14 @@ class Survey:
             if key != "blocks" or self.facts.get("group_order"):
                 raise
             self.skip(key, "no decomposition with whole multiplicities passed its check")
+
+
+def _minimal_polynomials(algebra: Algebra) -> list[Any]:
+    """Return those of the basis. Powers are taken with the constants, at a cost free of n."""
+    from symalg.algebra.exact.explicit import ExplicitAlgebra, constants_of
+
+    small, d = ExplicitAlgebra(constants_of(algebra), algebra.squared_norms), algebra.dimension
+    return [small.element([int(j == k) for j in range(d)]).minimal_polynomial() for k in range(d)]
 
 
 def _steps(algebra: Algebra) -> int:
