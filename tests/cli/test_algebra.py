@@ -124,3 +124,11 @@ def test_refusals(arguments, message, monkeypatch):
     monkeypatch.setenv("PATH", "")
     done = program("algebra", *arguments)
     assert done.code == 2 and message in done.errors
+
+
+def test_weights_colour_the_edges_for_the_group_as_for_the_closure(tmp_path):
+    (square := tmp_path / "square.txt").write_text("0 1 1\n1 2 2\n2 3 1\n3 0 2\n")
+    (turn := tmp_path / "turn.g").write_text("(1,2,3,4)\n")
+    found, closed = (program("algebra", square, "--json", *c).json for c in ([], ["--closure"]))
+    assert (found["group_order"], found["dimension"], closed["dimension"]) == ("4", 4, 4)
+    assert program("algebra", square, "--group", turn).code == 2

@@ -133,11 +133,11 @@ class _Subject:
         graph = self._graph() if self.source else None
         with stage("group"):
             if not self.group:
-                return automorphism_group(graph, seed=self.seed)
+                return automorphism_group(graph, edge_weights=True, seed=self.seed)
             degree = self.degree if graph is None else graph.order
             group = PermutationGroup(read_group(self.group, degree), degree, seed=self.seed)
             if graph is not None:
-                check_automorphisms(graph, group)
+                check_automorphisms(graph, group, edge_weights=True)
             return group
 
     def read_algebra(self) -> "Algebra":
