@@ -112,6 +112,9 @@ class LinearForm:
             np.linalg.norm(np.where(self.inequality, np.maximum(excess, 0), excess) / scale),
             np.linalg.norm(np.minimum(u[self.nonnegative], 0)),
         ]
+        if point.ray is Ray.PRIMAL:
+            # Divided by its norm √n, a fixed trace would barely notice a ray of rank one.
+            primal[0] *= max((matrix.algebra.order for matrix in self.matrices), default=1) ** 0.5
         dual: list[Any] = [np.linalg.norm(costs - absorbed), np.linalg.norm(wrong_sign)]
         complementarity = absorbed @ u - self.sign * (y @ (excess * self.inequality))
         overshoot = abs(costs - absorbed) @ abs(u)

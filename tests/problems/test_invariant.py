@@ -91,3 +91,15 @@ def test_slips_in_the_general_form_get_advice():
         symalg.InvariantProblem(minimize=X.trace(), constraints=X.trace() >= 1)
     with pytest.raises(symalg.InputError, match="semidefinite order"):
         symalg.InvariantProblem(minimize=X.trace(), constraints=[X >= 0])
+
+
+def test_a_fixed_trace_leaves_no_ray_however_large_the_order():
+    algebra = symalg.hamming_algebra(64)
+    close = algebra.element([int(0 < distance < 4) for distance in range(65)])
+    equalities = [(algebra.identity, 1), (close, 0)]
+    problem = symalg.InvariantProblem(
+        algebra, maximize=algebra.all_ones, equalities=equalities, nonnegative=True
+    )
+    solution = symalg.solve(problem)
+    # The extended Hamming code has 2^57 words.
+    assert solution.status == "inaccurate" or solution.value == pytest.approx(2**57, rel=1e-6)
