@@ -33,6 +33,11 @@ _WHOLE_GROUP = re.compile(
     rb"\s*+(\()(?:\s*+(\[)(?=\s*+[(\[\]P]))?|(\[)(?=\s*+[(\[\]P]))",
     re.IGNORECASE,
 )
+# GAP prints these two kinds by name, with their points and no generators.
+_NATURAL = re.compile(
+    rb"\s*+" + _NAME + rb"(?:Sym(?:metricGroup)?|(?P<even>Alt(?:ernatingGroup)?))\(\s*+"
+    rb"\[(?P<points>[\d\s,]++)(?:\.\.\s*+(?P<last>\d{1,9})\s*+)?\]\s*+\)[\s;]*+"
+)
 _CYCLE = rb"\([^()\[\]]*+\)"
 _IMAGES = rb"(?P<images>\[[^()\[\]]*+\])|PermList\s*+\(\s*+(?P<called>\[[^()\[\]]*+\])\s*+\)"
 _IN_GROUP = re.compile(rb"(?P<cycles>(?:%s\s*+)++)|%s" % (_CYCLE, _IMAGES), re.IGNORECASE)
@@ -70,7 +75,9 @@ def read_group(path: FilePath, degree: int | None = None) -> np.ndarray:
 
 def parse_group(text: Text, degree: int | None = None) -> np.ndarray:
     text = gap.joined(text).uncommented(*COMMENTS).spaced(b'"')
-    mappings = [_mapping(*generator, degree) for generator in _generators(_code(text))]
+    natural = _NATURAL.fullmatch(text.data)
+    found = _natural_generators(text, natural) if natural else _generators(_code(text))
+    mappings = [_mapping(*generator, degree) for generator in found]
     order = int(degree or max((points.max(initial=-1) + 1 for points, _ in mappings), default=0))
     if not order:
         raise text.error("no point is mentioned; give their number with --degree")
@@ -116,6 +123,22 @@ def _generators(text: Text) -> Iterator[tuple[Text, bool]]:
             raise text.error(f"{reason} {shown(found)}", line)
         yield Text(text.path, match[match.lastgroup], line), match.lastgroup == "cycles"
         position = match.end()
+
+
+def _natural_generators(text: Text, name: re.Match[bytes]) -> Iterator[tuple[Text, bool]]:
+    """Yield generators of a symmetric or alternating group, as `_generators` does."""
+    points = _points(Text(text.path, name["points"]).spaced(SEPARATORS)).tolist()
+    if last := name["last"]:
+        step = points[1] - points[0] if len(points) == 2 else 1
+        if len(points) not in (1, 2) or step < 1:
+            raise text.error("the points are not a rising range", text.first_line)
+        require_memory(200 * int(last) // step, f"{text.path}: a group on {int(last):,} points")
+        points = list(range(points[0], int(last) + 1, step))
+    cycles = [points[:2], points]
+    if name["even"]:
+        cycles = [points[:3], points[1 - len(points) % 2 :]] if len(points) > 2 else [points[-1:]]
+    for cycle in cycles:
+        yield Text(text.path, f"({','.join(map(str, cycle))})".encode()), True
 
 
 def _inside(text: Text, opening: re.Match[bytes]) -> Text:

@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from symalg import PermutationGroup
 from symalg.errors import FormatError, InputError, TooLargeError
 from symalg.formats.gap import group_text
 from symalg.formats.group_file import read_group
@@ -108,3 +109,20 @@ def test_gap_reads_what_we_write_and_we_read_what_it_prints(tmp_path):
     subprocess.run([peer("gap"), "-q", "-A"], input=script, text=True, cwd=tmp_path, check=True)
     for name in printed:
         assert read_group(tmp_path / name).tolist() == generators.tolist(), name
+
+
+@pytest.mark.parametrize(
+    ("contents", "degree", "order"),
+    [
+        ("SymmetricGroup( [ 1 .. 5 ] )", 5, 120),
+        ("G := AlternatingGroup( [ 1 .. 6 ] );;\n", 6, 360),
+        ("Alt( [ 3 .. 7 ] )", 7, 60),
+        ("Sym( [ 2, 4 .. 8 ] )", 8, 24),
+        ("SymmetricGroup( [ 1, 2,\n 5 ] )", 5, 6),
+        ("AlternatingGroup( [ 1, 2 ] )", 2, 1),
+        ("SymmetricGroup( [ 1 ] )", 1, 1),
+    ],
+)
+def test_groups_that_gap_prints_by_name(contents, degree, order, saved):
+    group = PermutationGroup(read_group(saved(contents)))
+    assert (group.degree, group.order) == (degree, order)
