@@ -225,3 +225,13 @@ def test_without_cvxpy_the_error_names_the_extra():
     code = "import sys; sys.modules['cvxpy'] = None; import symalg.cvxpy"
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
     assert 'pip install ".[cvxpy]"' in done.stderr
+
+
+@pytest.mark.parametrize("scale", [1e-3, 1e5, 1e7])
+@pytest.mark.parametrize("rows", [8, 40])
+def test_least_squares_at_any_scale(scale, rows):
+    random = np.random.default_rng(0)
+    matrix, target = random.standard_normal((rows, 5)), scale * random.standard_normal(rows)
+    model = cp.Problem(cp.Minimize(cp.sum_squares(matrix @ cp.Variable(5) - target)))
+    assert model.solve(solver=Solver()) == pytest.approx(np.linalg.lstsq(matrix, target)[1][0])
+    assert model.status == cp.OPTIMAL

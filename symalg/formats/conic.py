@@ -78,7 +78,7 @@ def state_conic(
         raise InputError("the model's data holds NaN or infinity")
     equalities = _distinct(matrix, constant, np.arange(cones.zero))
     inequalities = _distinct(matrix, constant, _binding(matrix, constant, cones.zero, linear))
-    blocks, entries, table = _lay_out(cones, equalities, inequalities)
+    blocks, entries, table = _lay_out(cones, equalities, inequalities, matrix)
     from_s, from_extra = table[:, : len(constant)], table[:, len(constant) :]
     form = _Inequalities(
         blocks,
@@ -126,7 +126,7 @@ def _distinct(
 
 
 def _lay_out(
-    cones: Cones, equalities: sp.csr_array, inequalities: sp.csr_array
+    cones: Cones, equalities: sp.csr_array, inequalities: sp.csr_array, matrix: sp.csr_array
 ) -> tuple[tuple[Block, ...], Entries, sp.csr_array]:
     """Return blocks, all their positions, and the map to those from s and some new variables."""
     blocks: list[Block] = []
@@ -142,9 +142,10 @@ def _lay_out(
             add(Block(kind, part.shape[0]), part.row, part.row, part.col, part.data)
     start, sources = cones.zero + cones.nonnegative, equalities.shape[1]
     for length in cones.second_order:
-        for term in _arrows(start, length, sources):
+        arrows = _arrows(start, length, sources, _rotation(matrix, start, length))
+        for term in arrows:
             add(Block(Kind.SYMMETRIC, int(term[1].max()) + 1), *term)
-        start, sources = start + length, sources + max(length - 2, 0) // _ARROW
+        start, sources = start + length, sources + len(arrows) - 1
     for order, count in cones.semidefinite:
         i, j = np.divmod(np.arange(order**2), order)
         for k in range(count):
@@ -158,23 +159,40 @@ def _lay_out(
     return tuple(blocks), entries, table
 
 
-def _arrows(t: int, length: int, new: int) -> list[np.ndarray]:
+def _rotation(matrix: sp.csr_array, t: int, length: int) -> int:
+    """Return the sign for which t ± u_1 is constant, as in a bound on a sum of squares, or 0.
+
+    A cone of length 3 is always rotated, which gives a matrix of order 2.
+    """
+    if length <= 3:
+        return -(length == 3)
+    first, second = (slice(*matrix.indptr[k : k + 2]) for k in (t, t + 1))
+    if first.stop > first.start and np.array_equal(matrix.indices[first], matrix.indices[second]):
+        for sign in (1, -1):
+            if np.array_equal(matrix.data[first], -sign * matrix.data[second]):
+                return sign
+    return 0
+
+
+def _arrows(t: int, length: int, new: int, rotation: int) -> list[np.ndarray]:
     """Return the terms of matrices that are semidefinite exactly when ‖u‖ ≤ t.
 
-    Each piece v of u gives [[w, vᵀ], [v, tI]], that is ‖v‖² ≤ tw, and the w add up to t.
+    Each piece v of u gives [[w, vᵀ], [v, qI]], that is ‖v‖² ≤ qw, and the w add up to p. Here
+    p = q = t. With a ``rotation`` ±1, q = t ± u_1 and p = t ∓ u_1, and u_1 is in no piece: a large
+    sum of squares is then no small difference of large numbers.
     The sources of u follow ``t``, and those of the variables w start at ``new``.
     """
-    if length == 3:
-        terms = [(0, 0, t, 1), (0, 0, t + 1, 1), (0, 1, t + 2, 1), (1, 1, t, 1), (1, 1, t + 1, -1)]
-        return [np.transpose(terms)]
-    u = range(t + 1, t + length)
+    p, q = ([(t, 1), *[(t + 1, sign)] * abs(sign)] for sign in (-rotation, rotation))
+    u = range(t + 1 + abs(rotation), t + length)
     pieces = [u[k : k + _ARROW] for k in range(0, max(len(u), 1), _ARROW)]
     shares = range(new, new + len(pieces) - 1)
-    corners = [[(0, 0, w, 1)] for w in shares] + [[(0, 0, t, 1), *((0, 0, w, -1) for w in shares)]]
+    corners = [[(w, 1)] for w in shares] + [[*p, *((w, -1) for w in shares)]]
     arrows = []
-    for terms, piece in zip(corners, pieces, strict=True):
+    for corner, piece in zip(corners, pieces, strict=True):
+        terms = [(0, 0, *term) for term in corner]
         for j, source in enumerate(piece, start=1):
-            terms += [(0, j, source, 1), *((i, j, t, int(i == j)) for i in range(1, j + 1))]
+            terms += [(0, j, source, 1), *((i, j, t, 0) for i in range(1, j))]
+            terms += [(j, j, *term) for term in q]
         arrows.append(np.transpose(terms))
     return arrows
 
