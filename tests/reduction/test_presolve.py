@@ -285,3 +285,28 @@ def test_a_large_block_that_falls_apart_is_put_together_on_request():
     np.testing.assert_allclose(
         solution.X[:3, :3], [[0.5, 0.5, 0], [0.5, 0.5, 0], [0, 0, 0]], atol=1e-6
     )
+
+
+@pytest.mark.parametrize("seed", [85, 303, 515])
+def test_rounding_left_by_elimination_decides_nothing(seed):
+    random = np.random.default_rng(seed)
+    count, signed, free = random.integers(2, 7), random.integers(1, 5), random.integers(1, 6)
+    rows = random.standard_normal((count, signed + free))
+    rows *= random.random(rows.shape) < random.choice([0.6, 1])
+    if random.integers(3):
+        rows = np.hstack([rows, rows[:, signed:] @ random.standard_normal((free, 2))])
+    else:
+        rows = np.vstack([rows, random.standard_normal((2, count)) @ rows])
+    x = random.integers(0, 2, rows.shape[1])
+    cost = random.standard_normal(len(rows)) @ rows
+    cost[:signed] += 1 - x[:signed]
+    equalities = [(np.split(row, [signed]), row @ x) for row in rows]
+    problem = Problem(minimize=np.split(cost, [signed]), equalities=equalities, free=[1])
+    assert_optimum(problem, cost @ x)
+
+
+def test_constraints_of_very_different_lengths_are_rescaled():
+    rows = [(1e6 * np.eye(2), 2e6), (1e-6 * OFF_DIAGONAL, 1e-6)]
+    problem = Problem(maximize=np.diag([1.0, 0]), equalities=rows)
+    assert presolve(problem).problem.data.row_norms == pytest.approx([1, 1], abs=0.5)
+    assert_optimum(problem, 1 + np.sqrt(0.75))

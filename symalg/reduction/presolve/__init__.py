@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 from symalg.problems.problem import Problem
+from symalg.problems.solution import assess
 from symalg.reduction.base import Reduction
 from symalg.reduction.presolve.blocks import split_blocks
 from symalg.reduction.presolve.dependent import drop_dependent_constraints
@@ -11,7 +12,7 @@ from symalg.reduction.presolve.facial import reduce_to_face
 from symalg.reduction.presolve.free import eliminate_free_variables
 from symalg.reduction.presolve.pairs import join_split_variables
 from symalg.reduction.presolve.scaling import equilibrate
-from symalg.reduction.presolve.trivial import fill_if_empty
+from symalg.reduction.presolve.trivial import Decided, fill_if_empty
 from symalg.reduction.presolve.unused import drop_redundant_variables
 
 # Every step shrinks the problem, but a chain of n faces would take n passes over the data.
@@ -45,6 +46,11 @@ def presolve(problem: Problem, tolerance: float = 1e-7) -> Reduction | None:
             break
     # These factorise, and removing what is redundant gives the steps above nothing new.
     for drop in (drop_dependent_constraints, drop_redundant_variables):
-        reduction = reduction.then(partial(drop, tolerance=tolerance))
+        dropped = drop(reduction.problem, tolerance)
+        if isinstance(dropped, Decided):
+            ray = assess(problem, reduction.lift_point(dropped.ray), tolerance)
+            if ray.errors.worst > tolerance:
+                return None  # The steps above left rounding in place of zeros.
+        reduction = reduction.then(lambda _: dropped)  # noqa: B023
     reduction = reduction.then(fill_if_empty).then(equilibrate)
     return None if reduction.problem is problem else reduction

@@ -16,6 +16,8 @@ _SWEEPS = 6
 # Interior-point steps do not depend on the units of X, but the start does. It copes with
 # diagonal entries whose units differ by less than this factor.
 _HARMLESS_SPREAD = 2.0**12
+# Our solver is blind to the scale of a constraint. Others fail on an export with this spread.
+_ROW_SPREAD = 2.0**20
 # An entry this far below the largest of its constraint may be rounding, and sets no unit.
 _NEGLIGIBLE = 1e-13
 
@@ -23,15 +25,20 @@ _NEGLIGIBLE = 1e-13
 def equilibrate(problem: Problem) -> Reduction | None:
     """Substitute X = D R D with D diagonal, if the rows of X come in very different units.
 
-    Each constraint is then brought near unit length. Powers of two round nothing.
+    Each constraint is then brought near unit length, as it is if the lengths differ widely.
+    Powers of two round nothing.
     """
     data = problem.data
     if data.factors or not data.constraints.nnz:
         return None
     at = Coordinates(data)
     units = _units(data, at)
+    step = "variables rescaled"
     if units is None:
-        return None
+        norms = data.row_norms[data.row_norms > 0]
+        if not len(norms) or norms.max() < _ROW_SPREAD * norms.min():
+            return None
+        units, step = np.ones(len(at)), "constraints rescaled"
     factor = units[at.row] * units[at.column]
     scaled = replace(data, constraints=sp.csr_array(data.constraints * factor))
     rows = _power_of_two(unit_scales(scaled.row_norms))
@@ -47,7 +54,7 @@ def equilibrate(problem: Problem) -> Reduction | None:
         x = [_congruent(block, d) for block, d in zip(point.x, by_block, strict=True)]
         return replace(point, x=x, y=rows * point.y)
 
-    return Reduction(problem, Problem.from_data(scaled), lift, ("variables rescaled",))
+    return Reduction(problem, Problem.from_data(scaled), lift, (step,))
 
 
 def _units(data: ProblemData, at: Coordinates) -> np.ndarray | None:

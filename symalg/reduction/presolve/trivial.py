@@ -1,6 +1,6 @@
 """Tiny stand-ins for problems that presolve has already decided."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,13 +9,20 @@ from symalg.problems.solution import Ray
 from symalg.reduction.base import Reduction
 
 
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Decided(Reduction):
+    """A reduction all of whose points lift to ``ray``."""
+
+    ray: Point
+
+
 def decided_by_ray(problem: Problem, ray: Point, step: str) -> Reduction:
     """Reduce to a tiny problem with the same kind of ray; all its points lift to ``ray``."""
     if ray.ray is Ray.DUAL:
         tiny = _stand_in(problem, [0.0], [1.0], -1.0)
     else:
         tiny = _stand_in(problem, [problem.sign, 0.0], [1.0, -1.0], 0.0)
-    return Reduction(problem, tiny, lambda _: ray, (step,))
+    return Decided(problem, tiny, lambda _: ray, (step,), ray=ray)
 
 
 def fill_if_empty(problem: Problem) -> Reduction | None:
