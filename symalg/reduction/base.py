@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from symalg.errors import InputError
 from symalg.problems.problem import Point, Problem
 from symalg.problems.solution import Program, Solution, Status, assess
 
@@ -48,6 +49,10 @@ class Reduction:
 
     def lift(self, solution: Solution) -> Solution:
         """Return the original's solution, with its status and errors measured on the original."""
+        if solution.point is None:  # Time ran out before the first iterate.
+            return replace(solution, problem=self.original)
+        if _shape(solution.problem) != _shape(self.problem):
+            raise InputError("the solution is not one of the reduced problem")
         point = self.lift_point(solution.point)
         lifted = assess(self.original, point, solution.tolerance, solution.status == Status.LIMIT)
         return replace(
@@ -61,3 +66,7 @@ class Reduction:
 
     def __repr__(self) -> str:
         return f"Reduction({self.original!r} to {self.problem!r})"
+
+
+def _shape(problem: Program) -> object:
+    return (problem.data.blocks, len(problem.data.rhs)) if isinstance(problem, Problem) else None

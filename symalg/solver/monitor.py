@@ -19,6 +19,8 @@ _MOST_ITERATIONS = 300
 _AIM = 0.4
 # A ray must beat the tolerance by far to end a run: a problem may merely have a large optimum.
 _RAY_AIM = 1e-3
+# A loose tolerance asks for few digits of the value, not for a doubtful claim that there is none.
+_LOOSEST_RAY = 1e-7
 # An iteration gains if it cuts some figure to this share of its least value so far.
 _GAIN = 0.9
 # Within this error only the error itself counts as a gain: μ falls even as accuracy is lost.
@@ -56,6 +58,7 @@ class Monitor:
 
     def __init__(self, settings: Settings, judge: Callable[[Any], float]) -> None:
         self.settings, self._judge = settings, judge
+        self._ray_tolerance = min(settings.tolerance, _LOOSEST_RAY)
         self.point: Any = None
         self.error = math.inf
         self.method = self._running = ""
@@ -84,7 +87,9 @@ class Monitor:
         self._show(progress)
         gained = False
         for candidate in progress.candidates:
-            aim = self.settings.tolerance * (_RAY_AIM if candidate.ray else _AIM)
+            aim = (
+                self._ray_tolerance * _RAY_AIM if candidate.ray else self.settings.tolerance * _AIM
+            )
             if candidate.error <= aim:
                 self._waiting.pop(candidate.ray, None)
                 self._least[candidate.ray] = min(self._least.get(candidate.ray, aim), aim)
@@ -94,7 +99,7 @@ class Monitor:
             else:
                 waiting = self._waiting.get(candidate.ray)
                 # A ray that will do is kept: later ones may be lost in rounding.
-                settled = waiting and waiting.ray and waiting.error < 0.1 * self.settings.tolerance
+                settled = waiting and waiting.ray and waiting.error < 0.1 * self._ray_tolerance
                 if not settled and candidate.error < (waiting.error if waiting else math.inf):
                     self._waiting[candidate.ray] = candidate
                 gained |= self._falls(candidate.ray, candidate.error)
@@ -126,9 +131,7 @@ class Monitor:
     def finish(self) -> None:
         """End a run: judge the best candidates that were never good enough to be asked about."""
         for candidate in sorted(self._waiting.values(), key=lambda c: c.ray is not None):
-            promising = candidate.ray is None or candidate.error <= math.sqrt(
-                self.settings.tolerance
-            )
+            promising = candidate.ray is None or candidate.error <= math.sqrt(self._ray_tolerance)
             if promising and not self.solved:
                 self._consider(candidate)
         self._waiting = {}
@@ -143,7 +146,7 @@ class Monitor:
         point = candidate.build()
         error = self._judge(point)
         # A ray that fails its check says nothing, whereas a poor point still has its errors.
-        admissible = candidate.ray is None or error <= self.settings.tolerance
+        admissible = candidate.ray is None or error <= self._ray_tolerance
         if admissible and (self.point is None or error < self.error):
             self.point, self.error, self.method = point, error, self._running
         return error

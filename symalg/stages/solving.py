@@ -6,12 +6,14 @@ from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
-from symalg.problems.problem import Point
-from symalg.problems.solution import Solution, Status, assess
+from symalg.problems.problem import Point, Problem
+from symalg.problems.solution import Program, Solution, Status, assess
 from symalg.reduction.base import Reduction
 from symalg.reduction.forms import Statement
 from symalg.reduction.generation import Generation
+from symalg.reduction.hermitian import real_form
 from symalg.runtime.progress import stage
+from symalg.solver.cost import estimated_seconds
 from symalg.solver.driver import solve_problem
 from symalg.solver.settings import Settings
 from symalg.stages.journal import Journal
@@ -20,6 +22,8 @@ log = logging.getLogger(__name__)
 
 # Reduced costs of this accuracy are enough to choose the next variables.
 _ROUGH = 1e-3
+# The most seconds, by estimate, for telling an unbounded problem from one that is infeasible too.
+_FEASIBILITY_SECONDS = 10
 
 
 def solve_reduced(
@@ -44,6 +48,8 @@ def solve_reduced(
             outcome = solve_problem(reduction.problem, settings, judge)
         journal.finish(outcome)
     solution = lifted(outcome.point)
+    if solution.status == Status.UNBOUNDED:
+        solution = _infeasible_too(solution.problem, settings) or solution
     cut_short = outcome.limited and solution.status == Status.INACCURATE
     return replace(
         solution,
@@ -54,6 +60,26 @@ def solve_reduced(
         steps=reduction.steps,
         history=tuple(journal.history),
     )
+
+
+def _infeasible_too(problem: Program, settings: Settings) -> Solution | None:
+    """Return the ray that shows a problem with an improving ray to have no feasible point at all.
+
+    Without its objective the problem cannot be unbounded, and it keeps the rays of the other kind.
+    """
+    if not isinstance(problem, Problem) or estimated_seconds(problem) > _FEASIBILITY_SECONDS:
+        return None
+    data = problem.data
+    if data.stated_as_dual:
+        data = replace(data, rhs=0 * data.rhs, offset=0.0)
+    else:
+        data = replace(data, objective=0 * data.objective, offset=0.0)
+    real = Reduction.identity(Problem.from_data(data)).then(real_form)
+    log.debug("an improving ray was found; looking for a feasible point")
+    with stage("solve"):
+        outcome = solve_problem(real.problem, replace(settings, observer=None, start=None))
+    solution = assess(problem, real.lift_point(outcome.point), settings.tolerance)
+    return solution if solution.status == Status.INFEASIBLE else None
 
 
 def solve_on_demand(

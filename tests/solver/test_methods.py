@@ -2,6 +2,7 @@
 
 import logging
 import time
+from dataclasses import replace
 
 import networkx as nx
 import numpy as np
@@ -11,6 +12,8 @@ from hypothesis import strategies as st
 
 import symalg
 from symalg import LowRank, Problem
+from symalg.problems.problem import Point
+from symalg.problems.solution import Ray, assess
 from symalg.solver import driver
 from symalg.solver.cost import estimated_seconds
 from tests.outside import csdp_optimum
@@ -162,3 +165,36 @@ def test_the_log_has_a_line_for_each_iterate(caplog):
 def test_the_estimate_of_the_time_grows_with_the_cube_of_the_order():
     small, large = (estimated_seconds(maxcut(nx.cycle_graph(n))) for n in (500, 1000))
     assert 4 < large / small < 8
+
+
+@pytest.mark.parametrize("presolve", [True, False])
+@pytest.mark.parametrize("as_dual", [True, False])
+def test_a_problem_with_rays_of_both_kinds_is_infeasible(presolve, as_dual):
+    both = Problem(maximize=np.array([1.0, 0]), equalities=[(np.array([0.0, 1]), -1)])
+    both = Problem.from_data(replace(both.data, stated_as_dual=as_dual))
+    assert symalg.solve(both, presolve=presolve).status == "infeasible"
+
+
+def test_a_ray_that_gains_only_rounding_shows_nothing():
+    twice = [(np.array([1.0, 0, 0]), 0.1 + 0.2), (np.array([1.0, 0, 0]), 0.3)]
+    problem = Problem(maximize=np.array([0, 0.1 + 0.2, -0.3]), equalities=twice)
+    for ray in (
+        Point([np.zeros(3)], np.array([-1.0, 1]), Ray.DUAL),
+        Point([np.array([0.0, 1, 1])], np.zeros(2), Ray.PRIMAL),
+    ):
+        assert assess(problem, ray, 1e-7).status == "inaccurate"
+
+
+def test_only_a_solution_of_the_reduced_problem_is_lifted():
+    problem = maxcut(PENTAGON)
+    reduction, solution = symalg.reduce(problem), symalg.solve(problem)
+    with pytest.raises(symalg.InputError, match="not one of the reduced problem"):
+        reduction.lift(solution)
+    assert reduction.lift(replace(solution, point=None)).X is None
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_loose_tolerance_does_not_take_a_large_optimum_for_a_ray(method):
+    problem = Problem(maximize=np.array([1.0, 0]), equalities=[(np.array([1e-6, 1]), 1)])
+    solution = symalg.solve(problem, method=method, tolerance=1e-2, presolve=False)
+    assert (solution.status, solution.value) == ("optimal", pytest.approx(1e6, rel=0.1))
