@@ -1,6 +1,8 @@
 """A semidefinite program whose matrices are coefficient vectors."""
 
+import copy
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -207,6 +209,13 @@ class InvariantProblem:
             f"InvariantProblem({'maximize' if self.sign > 0 else 'minimize'}, "
             f"variables {len(self.norms)}, rows {len(self.form.rhs)}, matrix orders {orders})"
         )
+
+
+def with_objective(problem: InvariantProblem, objective: np.ndarray) -> InvariantProblem:
+    """Return a copy to solve, whose floating-point ``form`` has another objective."""
+    changed = copy.copy(problem)
+    changed.form = replace(problem.form, objective=objective)
+    return changed
 
 
 def _pairs(items: list[Any], kind: str) -> list[Any]:

@@ -6,14 +6,17 @@ from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
+from symalg.errors import TooLargeError
+from symalg.problems.invariant import InvariantProblem, with_objective
 from symalg.problems.problem import Point, Problem
 from symalg.problems.solution import Program, Solution, Status, assess
 from symalg.reduction.base import Reduction
-from symalg.reduction.forms import Statement
+from symalg.reduction.forms import Statement, smaller_statement
 from symalg.reduction.generation import Generation
 from symalg.reduction.hermitian import real_form
+from symalg.reduction.invariant import BlockReducer
 from symalg.runtime.progress import stage
-from symalg.solver.cost import estimated_seconds
+from symalg.solver.cost import estimated_seconds, seconds_for_sizes
 from symalg.solver.driver import solve_problem
 from symalg.solver.settings import Settings
 from symalg.stages.journal import Journal
@@ -67,19 +70,38 @@ def _infeasible_too(problem: Program, settings: Settings) -> Solution | None:
 
     Without its objective the problem cannot be unbounded, and it keeps the rays of the other kind.
     """
-    if not isinstance(problem, Problem) or estimated_seconds(problem) > _FEASIBILITY_SECONDS:
+    aimless = _without_objective(problem, settings)
+    if aimless is None or estimated_seconds(aimless.problem) > _FEASIBILITY_SECONDS:
         return None
-    data = problem.data
-    if data.stated_as_dual:
-        data = replace(data, rhs=0 * data.rhs, offset=0.0)
-    else:
-        data = replace(data, objective=0 * data.objective, offset=0.0)
-    real = Reduction.identity(Problem.from_data(data)).then(real_form)
     log.debug("an improving ray was found; looking for a feasible point")
     with stage("solve"):
-        outcome = solve_problem(real.problem, replace(settings, observer=None, start=None))
-    solution = assess(problem, real.lift_point(outcome.point), settings.tolerance)
+        plain = replace(settings, observer=None, start=None, cone=None)
+        outcome = solve_problem(aimless.problem, plain)
+    solution = assess(problem, aimless.lift_point(outcome.point), settings.tolerance)
     return solution if solution.status == Status.INFEASIBLE else None
+
+
+def _without_objective(problem: Program, settings: Settings) -> Reduction | None:
+    """Return the question of feasibility in real blocks, unless it is too large to state."""
+    if isinstance(problem, Problem):
+        data = problem.data
+        if data.stated_as_dual:
+            data = replace(data, rhs=0 * data.rhs, offset=0.0)
+        else:
+            data = replace(data, objective=0 * data.objective, offset=0.0)
+        return Reduction.identity(Problem.from_data(data)).then(real_form)
+    assert isinstance(problem, InvariantProblem)
+    aimless = with_objective(problem, 0 * problem.form.objective)
+    # The size of the Schur matrix does not depend on the blocks.
+    if (
+        seconds_for_sizes(smaller_statement(aimless.form, []).schur_order, [])
+        > _FEASIBILITY_SECONDS
+    ):
+        return None
+    try:
+        return BlockReducer(aimless, seed=settings.seed).reduction()
+    except TooLargeError:
+        return None
 
 
 def solve_on_demand(

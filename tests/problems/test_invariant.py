@@ -103,3 +103,13 @@ def test_a_fixed_trace_leaves_no_ray_however_large_the_order():
     solution = symalg.solve(problem)
     # The extended Hamming code has 2^57 words.
     assert solution.status == "inaccurate" or solution.value == pytest.approx(2**57, rel=1e-6)
+
+
+@pytest.mark.parametrize(
+    "options", [{}, {"presolve": False}, {"reduce": "regular", "method": "dual-scaling"}]
+)
+@pytest.mark.parametrize(("trace", "status"), [(1, "unbounded"), (-1, "infeasible")])
+def test_an_improving_ray_means_unbounded_only_with_a_feasible_point(trace, status, options):
+    X, t = symalg.MatrixVariable(symalg.centralizer(cyclic(7))), symalg.Variable()
+    problem = symalg.InvariantProblem(maximize=t, constraints=[X.trace() == trace])
+    assert symalg.solve(problem, **options).status == status

@@ -4,7 +4,6 @@ Rewarding a trace in the objective shifts the dual slack by that much of the ide
 is as large as it can be while the optimum moves by no more than ``loss``.
 """
 
-import copy
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
@@ -14,7 +13,7 @@ import scipy.sparse as sp
 
 from symalg.problems.cone import Entries, Kind
 from symalg.problems.data import ProblemData
-from symalg.problems.invariant import InvariantProblem
+from symalg.problems.invariant import InvariantProblem, with_objective
 from symalg.problems.problem import Problem
 from symalg.problems.solution import Solution
 from symalg.reduction.presolve.pairs import opposite_columns
@@ -90,8 +89,8 @@ def _invariant_point(
     for matrix, identity in zip(form.matrices, identities, strict=True):
         reward += matrix.linear.T @ identity
         trace += abs(identity @ (matrix.constant + matrix.linear @ u))
-    margin, tilted = _margin(loss, trace, form.objective), copy.copy(problem)
-    tilted.form = replace(form, objective=form.objective + form.sign * margin * reward)
+    margin = _margin(loss, trace, form.objective)
+    tilted = with_objective(problem, form.objective + form.sign * margin * reward)
     if (point := _point(solve(tilted))) is None:
         return None
     return replace(point, z=[z + margin * e for z, e in zip(point.z, identities, strict=True)])
