@@ -122,7 +122,9 @@ class LinearForm:
         rhs_norms = [np.linalg.norm(self.rhs / scale)]
         for matrix, z, spectrum in zip(self.matrices, point.z, point.spectra, strict=True):
             value = constant * matrix.constant + matrix.linear @ u
-            primal.append(spectrum.primal_violation(value) / matrix.scale)
+            # A ray is judged in the trace: n slightly negative eigenvalues can cancel a large one.
+            copies = float(matrix.algebra.order) if point.ray is Ray.PRIMAL else 1.0
+            primal.append(copies * spectrum.primal_violation(value) / matrix.scale)
             indefinite, algebra = spectrum.dual_violation(z), matrix.algebra
             dual.append(indefinite * matrix.scale)
             trace = value @ algebra.symmetric.coordinates(algebra.identity.coefficients)
