@@ -11,7 +11,7 @@ import scipy.sparse as sp
 from symalg.algebra.base import Algebra
 from symalg.algebra.element import Element
 from symalg.problems.data import check_entries, check_rows
-from symalg.problems.solution import Ray, Residuals
+from symalg.problems.solution import Ray, Residuals, ray_gain
 
 
 class Spectrum(Protocol):
@@ -118,7 +118,7 @@ class LinearForm:
         dual: list[Any] = [np.linalg.norm(costs - absorbed), np.linalg.norm(wrong_sign)]
         complementarity = absorbed @ u - self.sign * (y @ (excess * self.inequality))
         overshoot = abs(costs - absorbed) @ abs(u)
-        dual_objective = self.rhs @ y + constant * self.offset
+        dual_objective = self.rhs @ y + self.offset
         rhs_norms = [np.linalg.norm(self.rhs / scale)]
         for matrix, z, spectrum in zip(self.matrices, point.z, point.spectra, strict=True):
             value = constant * matrix.constant + matrix.linear @ u
@@ -132,8 +132,13 @@ class LinearForm:
             complementarity += value @ z
             dual_objective += self.sign * (matrix.constant @ z)
             rhs_norms.append(np.linalg.norm(matrix.constant) / matrix.scale)
+        primal_objective = self.objective @ u + self.offset
+        if point.ray is not None:
+            primal_objective = ray_gain(self.objective, u)
+            constants = [self.rhs, *(self.sign * matrix.constant for matrix in self.matrices)]
+            dual_objective = ray_gain(np.concatenate(constants), np.concatenate([y, *point.z]))
         return Residuals(
-            primal_objective=self.objective @ u + constant * self.offset,
+            primal_objective=primal_objective,
             dual_objective=dual_objective,
             primal=float(np.max(primal)),
             dual=float(np.max(dual)),

@@ -11,15 +11,13 @@ import scipy.sparse as sp
 from symalg.problems.assembly import assemble
 from symalg.problems.cone import Block, BlockValue, Entries, Kind
 from symalg.problems.data import ProblemData
-from symalg.problems.solution import Ray, Residuals
+from symalg.problems.solution import Ray, Residuals, ray_gain
 from symalg.problems.spectrum import negativity
 from symalg.runtime.memory import require_memory
 
 # A slack block is kept sparse from this order on, if under this share of it is used.
 _SPARSE_ORDER = 1500
 _SPARSE_SHARE = 0.01
-# A ray's gain this much smaller than its terms is rounding, and shows nothing.
-_CANCELLED = 1e-13
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,9 +122,9 @@ class Problem:
             point.x[k] @ slack[k] for k, block in enumerate(data.blocks) if block.kind == Kind.FREE
         )
         return Residuals(
-            primal_objective=_gain(data.objective, x) if point.ray else objective + data.offset,
+            primal_objective=ray_gain(data.objective, x) if point.ray else objective + data.offset,
             dual_objective=(
-                _gain(data.rhs, point.y) if point.ray else data.rhs @ point.y + data.offset
+                ray_gain(data.rhs, point.y) if point.ray else data.rhs @ point.y + data.offset
             ),
             primal=max(
                 float(np.linalg.norm((values - constant * data.rhs) / scale)),
@@ -213,12 +211,6 @@ def describe(blocks: Iterable[Block]) -> str:
         if total := sum(b.size for b in blocks if b.kind == kind):
             parts.append(f"{total} {kind}")
     return " + ".join(parts) or "none"
-
-
-def _gain(costs: np.ndarray, ray: np.ndarray) -> float:
-    """Return the objective along a ray, or 0 where its terms cancel."""
-    gain = float(costs @ ray)
-    return gain if abs(gain) > _CANCELLED * (abs(costs) @ abs(ray)) else 0.0
 
 
 def _trace(block: BlockValue, size: int) -> float:

@@ -9,6 +9,8 @@ from typing import Any, Protocol
 
 # No value is trusted beyond this, since a decomposition is checked to this accuracy.
 _LEAST_ERROR = 1e-9
+# A ray's gain this much smaller than its terms is rounding, and shows nothing.
+_CANCELLED = 1e-13
 
 
 class Status(StrEnum):
@@ -102,6 +104,12 @@ class Residuals:
             return Errors(float(error), 0.0, 0.0)
         gain = -sign * self.dual_objective
         return Errors(0.0, float(self.dual * self.rhs_norm / gain) if gain > 0 else math.inf, 0.0)
+
+
+def ray_gain(costs: Any, ray: Any) -> float:
+    """Return the objective along a ray, or 0 where its terms cancel."""
+    gain = float(costs @ ray)
+    return gain if abs(gain) > _CANCELLED * (abs(costs) @ abs(ray)) else 0.0
 
 
 class Program(Protocol):
