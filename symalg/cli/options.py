@@ -1,6 +1,8 @@
 """The options that commands share, and the frame in which every command runs."""
 
 import functools
+import itertools
+import os
 from collections.abc import Callable
 from typing import Any
 
@@ -10,10 +12,15 @@ from symalg.cli.certifying import certificate_option, certifying
 from symalg.cli.output import Answer, print_json
 from symalg.cli.plotting import drawing
 from symalg.cli.progress import reporting
+from symalg.errors import InputError
 from symalg.runtime.cluster import dask_client
 from symalg.runtime.progress import run
 
 Command = Callable[..., Any]
+
+# The parameters that name files.
+_OUTPUTS = ("output", "export", "certificate", "plot", "save")
+_INPUTS = ("file", "source", "group", "weights", "relations", "matrices", "load")
 
 
 def _together(*options: Callable[[Command], Command]) -> Callable[[Command], Command]:
@@ -108,6 +115,7 @@ def answering(body: Callable[..., Answer]) -> Command:
 
     @functools.wraps(body)
     def command(as_json: bool, quiet: bool, verbose: bool, **arguments: Any) -> int:
+        _check_outputs(arguments)
         with reporting(quiet, verbose) as progress, run(progress) as clock:
             answer = body(**arguments)
         if as_json:
@@ -117,6 +125,21 @@ def answering(body: Callable[..., Answer]) -> Command:
         return answer.exit_status
 
     return _output_options(command)
+
+
+def _check_outputs(arguments: dict[str, Any]) -> None:
+    """Refuse to write over a file that the command reads, or writes under another option."""
+    paths = {
+        name: os.path.realpath(value)
+        for name, value in arguments.items()
+        if name in _OUTPUTS + _INPUTS and isinstance(value, str)
+    }
+    for output, other in itertools.permutations(paths, 2):
+        # A device such as /dev/null loses nothing.
+        is_device = os.path.exists(paths[output]) and not os.path.isfile(paths[output])
+        if output in _OUTPUTS and paths[output] == paths[other] and not is_device:
+            role = f"--{other}" if other in _OUTPUTS else "an input"
+            raise InputError(f"--{output} would overwrite {arguments[other]}, which is {role}")
 
 
 def solving_without_proof(body: Callable[..., Answer]) -> Command:

@@ -84,6 +84,23 @@ def test_bad_input_exits_2_with_the_cause(arguments, cause):
     assert cause in done.errors
 
 
+@pytest.mark.parametrize(
+    "line",
+    [
+        "solve FILE -o FILE",
+        "reduce FILE -o FILE",
+        "theta FILE --certificate FILE",
+        "truss FILE --export FILE",
+        "algebra --group FILE --save FILE",
+        "crossing 5 --export FILE --certificate FILE",
+    ],
+)
+def test_no_output_replaces_an_input_or_another_output(line, tmp_path):
+    (path := tmp_path / "file").write_text("precious")
+    done = program(*(path if word == "FILE" else word for word in line.split()))
+    assert (done.code, "would overwrite" in done.errors, path.read_text()) == (2, True, "precious")
+
+
 @pytest.mark.parametrize(("r", "has_point"), [(5, True), (9, False)])
 def test_a_time_limit_gives_no_bound(r, has_point):
     done = program("crossing", r, "--time-limit", 0, "--json")
