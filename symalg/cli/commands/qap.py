@@ -10,7 +10,7 @@ from symalg.cli.output import Answer
 
 
 @click.command("qap")
-@click.argument("path", metavar="FILE")
+@click.argument("file")
 @click.option(
     "--relaxation",
     type=click.Choice(["dnn", "gangster"]),
@@ -19,7 +19,7 @@ from symalg.cli.output import Answer
     help="Doubly nonnegative, or weaker and smaller.",
 )
 @solving
-def command(path: str, **options: Any) -> Answer:
+def command(file: str, **options: Any) -> Answer:
     """Bound a quadratic assignment problem from below, and find a cheap assignment.
 
     FILE is in QAPLIB's format: the size, then the matrices A and B. The permutation p costs the
@@ -31,5 +31,5 @@ def command(path: str, **options: Any) -> Answer:
     """
     from symalg.api.qap import qap_bound
 
-    bound = qap_bound(path, **options)
+    bound = qap_bound(file, **options)
     return discrete_answer(bound, bound_lines(bound, "least cost"), "an assignment", from_one=True)

@@ -10,7 +10,7 @@ from symalg.cli.output import Answer
 
 
 @click.command("tsp")
-@click.argument("path", metavar="FILE")
+@click.argument("file")
 @click.option(
     "--relaxation",
     type=click.Choice(["scheme", "connectivity"]),
@@ -19,7 +19,7 @@ from symalg.cli.output import Answer
     help="By an association scheme, or weaker and smaller.",
 )
 @solving
-def command(path: str, **options: Any) -> Answer:
+def command(file: str, **options: Any) -> Answer:
     """Bound the length of a travelling salesman's tour from below, and find a short tour.
 
     FILE is a symmetric TSPLIB instance, with explicit distances or coordinates.
@@ -30,5 +30,5 @@ def command(path: str, **options: Any) -> Answer:
     """
     from symalg.api.tsp import tsp_bound
 
-    bound = tsp_bound(path, **options)
+    bound = tsp_bound(file, **options)
     return discrete_answer(bound, bound_lines(bound, "shortest tour"), "a tour", from_one=True)
