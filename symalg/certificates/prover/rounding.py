@@ -18,20 +18,6 @@ def scaled_integers(values: np.ndarray, bits: int) -> tuple[np.ndarray, int]:
     return number_array(np.frompyfunc(int, 1, 1)(whole)), exponent
 
 
-def dyadic(values: np.ndarray, bits: int) -> tuple[np.ndarray, int]:
-    """Return integers and a power of two whose quotients are ``values``, to about so many bits.
-
-    Examples
-    --------
-    >>> dyadic(np.array([0.5, -1 / 3]), 4)
-    (array([ 8, -5]), 16)
-    """
-    integers, exponent = scaled_integers(values, bits)
-    if exponent > 0:
-        return integers.astype(object) << exponent, 1
-    return integers, 2**-exponent
-
-
 def fractions(values: np.ndarray) -> np.ndarray:
     """Return the rationals that some floats are."""
     return np.array([Fraction(value) for value in values.tolist()], dtype=object)
