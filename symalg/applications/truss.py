@@ -28,6 +28,10 @@ _CHEAP = 1e9
 _NOISE = 1e-10
 # A coordinate without mass gets this much more stiffness, in case it is part of a mechanism.
 _STEADYING = 1e-12
+# Bars below these multiples of the tolerance, as a share of the largest area, are tried without.
+_REMNANTS = (0.1, 1, 10, 100)
+# A design may miss the bound by this multiple of the tolerance, or of the frequency's own error.
+_SLACK, _FREQUENCY_ERROR = 100, 1e-8
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -129,8 +133,30 @@ class Truss(Application):
         areas = solution.y if self._areas is None else solution[self._areas]
         areas = np.maximum(areas, 0)[self._symmetry.orbits]
         with stage("frequency"):
-            frequency = squared_frequency(self.structure, areas)
+            areas, frequency = _without_remnants(self.structure, areas, solution.tolerance)
+        # A light part can swing freely, and yet count for nothing in the errors.
+        shortfall = 1 - frequency / self.structure.omega
+        if shortfall > _SLACK * max(solution.tolerance, _FREQUENCY_ERROR):
+            errors = replace(solution.errors, primal=shortfall)
+            return self.read(replace(solution, status=Status.INACCURATE, errors=errors))
         return TrussDesign(solution, self.structure, areas, self._symmetry.orbits, frequency)
+
+
+def _without_remnants(
+    structure: GroundStructure, areas: np.ndarray, tolerance: float
+) -> tuple[np.ndarray, float]:
+    """Return a design and its frequency, without the thinnest bars if they spoil that.
+
+    What the solver leaves of a bar that is not needed may hang loose, however little it weighs.
+    """
+    best, kept = (areas, squared_frequency(structure, areas)), areas
+    for share in _REMNANTS:
+        if best[1] >= structure.omega * (1 - tolerance):
+            break
+        if ((0 < kept) & (thin := kept < share * tolerance * areas.max())).any():
+            kept = np.where(thin, 0, kept)
+            best = max(best, (kept, squared_frequency(structure, kept)), key=lambda pair: pair[1])
+    return best
 
 
 def squared_frequency(structure: GroundStructure, areas: np.ndarray) -> float:

@@ -217,3 +217,16 @@ def test_a_bad_file_is_refused_by_name(content, cause, tmp_path):
 )
 def test_bad_arguments_are_refused(arguments):
     assert program("truss", *arguments.split()).code == 2
+
+
+@pytest.mark.parametrize("reduce", ["auto", "none"])
+def test_a_loose_bar_is_dropped_and_a_loose_mass_is_never_optimal(reduce):
+    mast = {
+        "nodes": [[0, 1], [-1, 0], [1, 0], [0, 5]],
+        "bars": [[0, 1], [0, 2], [0, 3]],
+        "supports": [1, 2],
+    }
+    design = symalg.design_truss(mast | {"masses": [1, 0, 0, 0]}, reduce=reduce)
+    assert (design.value, design.squared_frequency) == pytest.approx((2 / 49, 0.01))
+    design = symalg.design_truss(mast | {"masses": [1, 0, 0, 1e-8]}, reduce=reduce)
+    assert design.status in ("inaccurate", "infeasible") and design.areas is None
