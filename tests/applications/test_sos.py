@@ -222,3 +222,17 @@ def test_what_is_no_polynomial_is_refused(source, reason):
 def test_what_would_explode_is_refused(source):
     with pytest.raises(symalg.TooLargeError):
         symalg.sos_bound(source)
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["(y-x^2)^2-x", "(x^2-y)^2+1e-9*x", "(x^2-y)^2-1e-9*y", "(x-2.718281828*y)^2+1e-9*y"],
+)
+def test_a_fall_along_a_valley_is_no_bound(text):
+    assert symalg.sos_bound(text).status == "infeasible"
+
+
+def test_the_rounding_of_a_square_is_not_taken_for_a_fall():
+    x, y = sympy.symbols("x y")
+    bound = symalg.sos_bound(sympy.expand((x - sympy.sqrt(2) * y) ** 2) + 1)
+    assert bound.value == pytest.approx(1)

@@ -90,6 +90,8 @@ class SumOfSquares(Application):
         self._valley = landscape.lowest_point(polynomial, random)
         if landscape.falls_along_a_line(polynomial, self._valley.point):
             return None
+        if landscape.falls_along_a_valley(polynomial):
+            return None
         group = SignedGroup.trivial(len(polynomial.names))
         if symmetry:
             with stage("group"):
