@@ -153,7 +153,7 @@ def _without_remnants(
     for share in _REMNANTS:
         if best[1] >= structure.omega * (1 - tolerance):
             break
-        if ((0 < kept) & (thin := kept < share * tolerance * areas.max())).any():
+        if ((kept > 0) & (thin := kept < share * tolerance * areas.max())).any():
             kept = np.where(thin, 0, kept)
             best = max(best, (kept, squared_frequency(structure, kept)), key=lambda pair: pair[1])
     return best
