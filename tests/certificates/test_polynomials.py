@@ -151,3 +151,8 @@ def test_irrational_coefficients_have_no_certificate():
     x = sympy.Symbol("x")
     with pytest.raises(symalg.CertificateError, match="not rational"):
         symalg.certify(symalg.sos_bound(x**2 + sympy.pi * x))
+
+
+def test_a_far_minimum_with_a_huge_value_is_proven():
+    proven = symalg.verify(symalg.certify(symalg.sos_bound("1e-12*x^2+x"))).bound
+    assert -1 < proven + 25 * 10**10 <= 0

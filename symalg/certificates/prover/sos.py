@@ -5,6 +5,7 @@ a matrix which, with the margin, is diagonally dominant, and so a sum of squares
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import combinations_with_replacement
 from typing import Any
 
@@ -15,7 +16,7 @@ from symalg.applications.polynomials.faces import Solve, central_blocks, on_leas
 from symalg.applications.polynomials.gram import GramProgram
 from symalg.applications.polynomials.polynomial import total
 from symalg.applications.polynomials.rationals import exact_matrix, float_matrix, fraction, rational
-from symalg.applications.polynomials.sampled import polished, square_root
+from symalg.applications.polynomials.sampled import GramSolution, polished, square_root
 from symalg.certificates.checker.record import written
 from symalg.errors import CertificateError
 from symalg.problems.solution import Solution, Status
@@ -25,13 +26,15 @@ Square = tuple[fmpq, fmpq_mpoly]
 
 # Each further solve gives up this share of the value for a margin.
 _SHARES = (1e-7, 1e-5, 1e-3, 1.0)
+# A constant term is huge if it is this many times the other terms.
+_HUGE = 1e6
 
 
 def witness(statement: Any, solution: Solution, solve: Solve) -> dict[str, Any]:
     """Return squares that differ from the polynomial by a constant."""
     solved: Any = solution.problem
     application = solved.origin
-    for program, t, blocks in _candidates(application.program, solution, solve):
+    for program, t, blocks in _candidates(*_levelled(application.program, solution, solve), solve):
         if blocks is None:
             continue
         terms = application.centred.terms
@@ -45,6 +48,18 @@ def witness(statement: Any, solution: Solution, solve: Solve) -> dict[str, Any]:
     raise CertificateError(
         "no rational sum of squares was found: every Gram matrix is singular or nearly so"
     )
+
+
+def _levelled(
+    program: GramProgram, solution: Solution, solve: Solve
+) -> tuple[GramProgram, Solution]:
+    """Solve again without a huge constant term, since margins in its scale would swamp the rest."""
+    own = np.linalg.norm(program.values) / np.linalg.norm(program.ones)
+    if not 0 < _HUGE * own < abs(program.constant) or solution.status == Status.LIMIT:
+        return program, solution
+    level = replace(program, constant=0.0)
+    again = GramSolution.of(solve(level.problem()), {})
+    return (level, again) if again.status == Status.OPTIMAL else (program, solution)
 
 
 def _candidates(
