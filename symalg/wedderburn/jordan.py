@@ -29,7 +29,7 @@ from symalg.wedderburn.splitting import cluster_starts
 # All are shares of the largest eigenvalue. Eigenvalues this close are equal but for rounding.
 _EQUAL = 2e-14
 # Eigenvectors this close mix by more than 1e-10, and are parted again by a second element.
-_CLOSE = 1e-6
+_CLOSE = 3e-7
 _MOST_PARTS = 8
 
 
@@ -180,9 +180,11 @@ def _part_close_vectors(
     sizes = np.diff(starts, append=len(values))
     if sizes.max() == 1:
         return
-    second = (
-        np.repeat(random.standard_normal(len(starts)), sizes) * (vectors @ identity)
-    ) @ vectors
+    # Each diagonal unit gets its own weight, and so do the vectors that may be mixed with it.
+    traces = vectors @ identity
+    diagonal = values[abs(traces) > 0.5]
+    nearest = np.searchsorted((diagonal[1:] + diagonal[:-1]) / 2, values)
+    second = (random.standard_normal(len(diagonal))[nearest] * traces) @ vectors
     starts, sizes = starts[sizes > 1], sizes[sizes > 1]
     probes = np.array([vectors[starts[sizes > t] + t].sum(axis=0) for t in range(sizes.max())])
     moved = algebra.jordan_products(np.tile(second, (len(probes), 1)), probes)

@@ -118,3 +118,14 @@ def test_long_sums_do_not_blur_the_eigenvalues_of_a_generic_element():
     x = generic_element(algebra, np.random.default_rng(0))
     row_sum = sum(Fraction(c) * n for c, n in zip(x, (1, 50024, 50024), strict=True))
     assert algebra.left_matrix(x).sum(axis=1).tolist() == [row_sum] * 3
+
+
+def test_two_blocks_with_nearly_equal_eigenvalues_are_parted_accurately(monkeypatch):
+    algebra = symalg.centralizer([np.roll(np.arange(31), 1), -np.arange(31) % 31])
+    eigenvalues = np.arange(1.0, 17)
+    eigenvalues[5] = eigenvalues[4] + 1e-9
+    element = symalg.decompose(algebra).element(eigenvalues.reshape(-1, 1, 1) ** 1.5)
+    monkeypatch.setattr(jordan, "generic_element", lambda *_: element.coefficients / 2)
+    found = jordan.from_symmetric_part(algebra, np.random.default_rng(0))
+    for idempotent in found.central_idempotents():
+        assert abs((idempotent @ idempotent - idempotent).coefficients).max() < 1e-13
