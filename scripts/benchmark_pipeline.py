@@ -1,6 +1,7 @@
 """Time the way from a group to a bound, beside the peer solvers and GAP's GRAPE."""
 
 import json
+import math
 import os
 import sys
 import time
@@ -14,6 +15,7 @@ from peers import installed, measure, run_peer
 from symalg import PermutationGroup, centralizer, graph
 from symalg.groups.cyclic_orderings import CyclicOrderings
 
+ALPHA_9 = 7.7352126
 GRAPE = """
 LoadPackage("grape");; SetPrintFormattingStatus("*stdout*", false);;
 G := Group(List({generators}, PermList));;
@@ -24,14 +26,18 @@ Print("[", took, ",", matrices, "]\\n"); QUIT;
 
 def crossing_nine(claims: Claims, folder: Path) -> None:
     run = symalg("crossing", 9, repeats=5)
-    claims.value("crossing 9", run, 7.7352126)
+    claims.value("crossing 9", run, ALPHA_9)
     claims.at_most("crossing 9, time", run.seconds, 3, " s")
     claims.at_most("crossing 9, memory", run.gigabytes, 1, " GB")
     symalg("crossing", 9, "--export", path := folder / "nine.dat-s", "--time-limit", 3)
-    # A peer that is stopped has taken at least that long.
-    times = {name: run_peer(name, path, 1e-7, THREADS, 60).solve_seconds for name in installed()}
-    print("       peers on the reduced problem, stopped at 60 s:", times)
-    claims.at_least("crossing 9, ahead of the fastest peer", min(times.values()) / run.seconds, 10)
+    times = []
+    for name in installed():
+        peer = run_peer(name, path, 1e-7, THREADS, 60)
+        print(f"       {name}: {peer.status} at {peer.value} after {peer.solve_seconds:.1f} s")
+        # A peer that is stopped has taken at least that long; one that gives up sets no mark.
+        if peer.status == "time limit" or math.isclose(peer.value or 0, ALPHA_9, rel_tol=1e-4):
+            times.append(peer.solve_seconds)
+    claims.at_least("crossing 9, ahead of the fastest peer", min(times) / run.seconds, 10)
 
 
 def erdos_renyi(claims: Claims, folder: Path) -> None:

@@ -5,6 +5,7 @@ import scipy.sparse as sp
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import symalg
 from symalg.formats.problems import read_problem
 from symalg.problems.assembly import LowRank
 from symalg.problems.cone import Block, Kind
@@ -310,3 +311,15 @@ def test_constraints_of_very_different_lengths_are_rescaled():
     problem = Problem(maximize=np.diag([1.0, 0]), equalities=rows)
     assert presolve(problem).problem.data.row_norms == pytest.approx([1, 1], abs=0.5)
     assert_optimum(problem, 1 + np.sqrt(0.75))
+
+
+@pytest.mark.parametrize("factor", [1e-8, 1e8])
+def test_b_and_c_of_very_different_sizes_are_balanced(factor):
+    problem = Problem(
+        maximize=factor * np.array([[2, 1], [1, 2]]), equalities=[(np.eye(2), 1 / factor)]
+    )
+    reduction = presolve(problem)
+    data = reduction.problem.data
+    assert 1 / 16 < np.linalg.norm(data.objective) / np.linalg.norm(data.rhs) < 16
+    solution = reduction.lift(symalg.solve(reduction.problem, reduce="none"))
+    assert (solution.status, solution.value) == ("optimal", pytest.approx(3))

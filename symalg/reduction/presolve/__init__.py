@@ -11,7 +11,7 @@ from symalg.reduction.presolve.dependent import drop_dependent_constraints
 from symalg.reduction.presolve.facial import reduce_to_face
 from symalg.reduction.presolve.free import eliminate_free_variables
 from symalg.reduction.presolve.pairs import join_split_variables
-from symalg.reduction.presolve.scaling import equilibrate
+from symalg.reduction.presolve.scaling import balance, equilibrate
 from symalg.reduction.presolve.trivial import Decided, fill_if_empty
 from symalg.reduction.presolve.unused import drop_redundant_variables
 
@@ -52,5 +52,5 @@ def presolve(problem: Problem, tolerance: float = 1e-7) -> Reduction | None:
             if ray.errors.worst > tolerance:
                 return None  # The steps above left rounding in place of zeros.
         reduction = reduction.then(lambda _: dropped)  # noqa: B023
-    reduction = reduction.then(fill_if_empty).then(equilibrate)
+    reduction = reduction.then(fill_if_empty).then(equilibrate).then(balance)
     return None if reduction.problem is problem else reduction

@@ -16,8 +16,8 @@ _SWEEPS = 6
 # Interior-point steps do not depend on the units of X, but the start does. It copes with
 # diagonal entries whose units differ by less than this factor.
 _HARMLESS_SPREAD = 2.0**12
-# Our solver is blind to the scale of a constraint. Others fail on an export with this spread.
-_ROW_SPREAD = 2.0**20
+# Our solver is blind to the scales of b, C and each constraint. Others fail at this spread.
+_SPREAD = 2.0**20
 # An entry this far below the largest of its constraint may be rounding, and sets no unit.
 _NEGLIGIBLE = 1e-13
 
@@ -36,7 +36,7 @@ def equilibrate(problem: Problem) -> Reduction | None:
     step = "variables rescaled"
     if units is None:
         norms = data.row_norms[data.row_norms > 0]
-        if not len(norms) or norms.max() < _ROW_SPREAD * norms.min():
+        if not len(norms) or norms.max() < _SPREAD * norms.min():
             return None
         units, step = np.ones(len(at)), "constraints rescaled"
     factor = units[at.row] * units[at.column]
@@ -55,6 +55,24 @@ def equilibrate(problem: Problem) -> Reduction | None:
         return replace(point, x=x, y=rows * point.y)
 
     return Reduction(problem, Problem.from_data(scaled), lift, (step,))
+
+
+def balance(problem: Problem) -> Reduction | None:
+    """Divide b and multiply C by one factor, if their sizes differ widely. The optimum stays."""
+    data = problem.data
+    cost = np.linalg.norm(data.objective)
+    size = np.linalg.norm(data.rhs * unit_scales(data.row_norms))
+    if not 0 < _SPREAD * min(cost, size) < max(cost, size):
+        return None
+    unit = float(_power_of_two(size**0.25 / cost**0.25))
+    scaled = replace(data, objective=data.objective * unit**2, rhs=data.rhs / unit**2)
+
+    def lift(point: Point) -> Point:
+        pairs = zip(point.x, data.blocks, strict=True)
+        x = [_congruent(value, np.full(block.size, unit)) for value, block in pairs]
+        return replace(point, x=x, y=point.y / unit**2)
+
+    return Reduction(problem, Problem.from_data(scaled), lift, ("b and C balanced",))
 
 
 def _units(data: ProblemData, at: Coordinates) -> np.ndarray | None:
