@@ -47,22 +47,27 @@ def million_vertices(claims: Claims, folder: Path) -> None:
 def two_workers(claims: Claims, folder: Path) -> None:
     from distributed import Client, LocalCluster
 
-    algebra = centralizer(CyclicOrderings(10).group)
-    element = np.random.default_rng(0).integers(-1000, 1000, algebra.dimension)
+    small, large = (centralizer(CyclicOrderings(r).group) for r in (9, 10))
     options = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
-    seconds, products = [], []
-    for workers in 1, 2:
-        with (
-            LocalCluster(n_workers=workers, **options) as cluster,
-            Client(cluster) as client,
-            using_executor(client),
-        ):
-            started = time.perf_counter()
-            products.append(algebra.multiply(element, element))
-            seconds.append(time.perf_counter() - started)
-    print(f"       the rows of an exact product for R = 10: {seconds[0]:.1f} s, {seconds[1]:.1f} s")
-    claims.at_least("two workers against one", seconds[0] / seconds[1], 1.6)
-    claims.holds("the same integers", np.array_equal(*products))
+    # Small integers take one pass over each colour row, and those of a certificate several.
+    for bits in 10, 40:
+        element = np.random.default_rng(0).integers(-(2**bits), 2**bits, large.dimension)
+        seconds, products = [], []
+        for workers in 1, 2:
+            with (
+                LocalCluster(n_workers=workers, **options) as cluster,
+                Client(cluster) as client,
+                using_executor(client),
+            ):
+                # The workers import the package here, off the clock.
+                client.run(small.multiply, *[small.identity.coefficients] * 2)
+                started = time.perf_counter()
+                products.append(large.multiply(element, large.transpose(element)))
+                seconds.append(time.perf_counter() - started)
+        name = f"rows of an exact product for R = 10, with {bits} bits"
+        print(f"       {name}: {seconds[0]:.1f} s and {seconds[1]:.1f} s")
+        claims.at_least(f"{name}, two workers against one", seconds[0] / seconds[1], 1.6)
+        claims.holds("the same integers", np.array_equal(*products))
 
 
 def interrupt(claims: Claims, folder: Path) -> None:
