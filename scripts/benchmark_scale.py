@@ -71,6 +71,8 @@ def two_workers(claims: Claims, folder: Path) -> None:
 
 
 def interrupt(claims: Claims, folder: Path) -> None:
+    # A shell's background job ignores interrupts, and its children would inherit that.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     for delay in 2, 25:  # In the rows, and in the eigendecomposition.
         command = [sys.executable, "-m", "symalg", "crossing", "10", "--quiet"]
         with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
