@@ -11,6 +11,7 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.linalg import blas, lapack
 
+from symalg.runtime.compiled import kernel
 from symalg.runtime.memory import require_memory
 from symalg.solver.elimination import analyse
 
@@ -57,14 +58,15 @@ class Multifrontal:
         self._in_parent = [np.searchsorted(steps[f.parent], f.below) for f in fronts]
         self._factors: list[tuple[np.ndarray, np.ndarray]] = []
 
-        # An entry belongs to the front that eliminates the earlier of its two rows.
-        rows, columns = np.repeat(place, np.diff(pattern.indptr)), place[pattern.indices]
-        early, late = np.minimum(rows, columns), np.maximum(rows, columns)
+        # An entry lies in the front that eliminates the earlier of its two rows, on that row.
         front = np.repeat(np.arange(len(fronts)), [f.width for f in fronts])
-        keys = np.concatenate([k * len(place) + part for k, part in enumerate(steps)])
-        within = np.arange(len(place)) - np.array([f.own.start for f in fronts])[front]
-        line = starts[front] + within * sizes[front] - (np.cumsum(sizes) - sizes)[front]
-        self._target = line[early] + np.searchsorted(keys, front[early] * len(place) + late)
+        first = np.array([f.own.start for f in fronts])[front]
+        line = starts[front] + (np.arange(len(place)) - first) * sizes[front]
+        bounds = np.r_[0, np.cumsum(sizes)]
+        self._target = np.empty(pattern.nnz, dtype=np.int64)
+        row_starts, columns = pattern.indptr.astype(np.int64), place[pattern.indices]
+        lists = np.concatenate(steps), bounds
+        _locate(row_starts, place, columns, front, line, *lists, self._target)
 
     def factor(self, values: np.ndarray) -> bool:
         """Factor the matrix with these values in the pattern, and tell whether it is definite."""
@@ -83,7 +85,7 @@ class Multifrontal:
             if len(side):
                 side = blas.dtrsm(1.0, head, side, side=True, lower=True, trans_a=True)
                 update = blas.dsyrk(-1.0, side, 1.0, lower[width:, width:], lower=True)
-                self._matrices[front.parent][np.ix_(inside, inside)] += update.T
+                _extend_add(self._matrices[front.parent], inside, update.T)
             self._factors.append((head, side))
         return True
 
@@ -148,3 +150,36 @@ def _fronts(widths: np.ndarray, rows: np.ndarray, columns: np.ndarray) -> list[F
         parent = front_of[min(later[stop - 1], default=first)]
         fronts.append(Front(slice(starts[first], starts[stop]), below, int(parent)))
     return fronts
+
+
+@kernel
+def _locate(
+    row_starts: np.ndarray,
+    rows: np.ndarray,
+    columns: np.ndarray,
+    front: np.ndarray,
+    line: np.ndarray,
+    steps: np.ndarray,
+    bounds: np.ndarray,
+    out: np.ndarray,
+) -> None:
+    """Find each entry's place in the buffer. Front k has ``steps[bounds[k] : bounds[k + 1]]``."""
+    at = 0
+    for i in range(len(rows)):
+        for entry in range(row_starts[i], row_starts[i + 1]):
+            early, late = min(rows[i], columns[entry]), max(rows[i], columns[entry])
+            low, high = bounds[front[early]], bounds[front[early] + 1]
+            # Most entries lie at the place of the one before, or at the next.
+            at += steps[at] < late and at + 1 < len(steps)
+            if not (low <= at < high and steps[at] == late):
+                at = low + np.searchsorted(steps[low:high], late)
+            out[entry] = line[early] + at - low
+
+
+@kernel
+def _extend_add(parent: np.ndarray, inside: np.ndarray, update: np.ndarray) -> None:
+    """Add the upper triangle of ``update`` to the rows and columns ``inside`` of ``parent``."""
+    for i in range(len(inside)):
+        row = parent[inside[i]]
+        for j in range(i, len(inside)):
+            row[np.uint64(inside[j])] += update[i, j]
