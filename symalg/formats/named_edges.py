@@ -2,9 +2,8 @@
 
 import logging
 import re
-from collections import defaultdict
 from collections.abc import Iterator
-from itertools import count, islice
+from itertools import islice
 
 import numpy as np
 
@@ -33,6 +32,8 @@ def are_column_names(fields: list[bytes]) -> bool:
 
 def named_graph(text: Text, guessed: bool) -> ListedGraph:
     """Return the graph on the names that occur. ``guessed`` says that the user named no format."""
+    from symalg.formats.words import number_words  # It loads numba, which no other reader needs.
+
     split = columns.Splitter(text)
     text = _below_title(text, split)
     width = next((3 if len(fields) > 2 else 2 for fields in map(split, text.lines()) if fields), 2)
@@ -40,26 +41,26 @@ def named_graph(text: Text, guessed: bool) -> ListedGraph:
     def line_of(row: int) -> int:
         return next(islice(_records(text, split, width), int(row), None))[0]
 
-    places, spellings = (defaultdict[bytes, int](count().__next__) for _ in range(2))
-    ends, spelled = [np.zeros(0, np.int64)], [np.zeros(0, np.int64)]
+    named, spelled = [], []
     for piece in text.pieces():
         fields = split.plain_rows(piece, width) or [
             field for _, row in _records(piece, split, width) for field in row
         ]
         if width == 3:
-            spelled.append(np.fromiter(map(spellings.__getitem__, fields[2::3]), np.int64))
+            spelled.append(b"\n".join([*fields[2::3], b""]))
             del fields[2::3]
-        ends.append(np.fromiter(map(places.__getitem__, fields), np.int64, len(fields)))
-    kinds, weights = np.concatenate(spelled), []
+        named.append(b"\n".join([*fields, b""]))
+    (ends, places), (kinds, spellings) = (number_words(b"".join(w)) for w in (named, spelled))
+    weights = []
     for kind, field in enumerate(spellings):
         try:
             weights.append(numbers.rational(text, field, None))
         except FormatError as error:
             raise text.error(error.reason, line_of(int((kinds == kind).argmax()))) from None
     exact = numbers.exact_array(weights)[kinds] if weights else None
-    pairs = edges.Pairs(text.path, np.concatenate(ends).reshape(-1, 2), exact, line_of)
+    pairs = edges.Pairs(text.path, ends.reshape(-1, 2), exact, line_of)
     if guessed:
-        _warn_of_doubts(pairs, list(places))
+        _warn_of_doubts(pairs, places)
     return edges.simple_graph(*edges.in_order(pairs, [name.decode() for name in places]))
 
 
