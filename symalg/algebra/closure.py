@@ -26,6 +26,7 @@ from symalg.groups.automorphisms import automorphism_group
 from symalg.groups.graph import Graph
 from symalg.groups.orbitals import orbital_count_estimate
 from symalg.runtime.progress import stage
+from symalg.runtime.seeds import checked_seed
 
 Product = Callable[[np.ndarray, np.ndarray], np.ndarray]
 
@@ -89,7 +90,7 @@ def coherent_closure(*sources: Any, seed: int = 0) -> CoherentAlgebra:
     """
     if not (sources := unpacked(sources)):
         raise InputError("a closure needs at least one graph or matrix")
-    random, graph = np.random.default_rng(seed), sources[0]
+    random, graph = np.random.default_rng(checked_seed(seed)), sources[0]
     if len(sources) == 1 and isinstance(graph, Graph) and (orbitals := _few_orbitals(graph, seed)):
         with stage("closure"):
             return _close_orbitals(orbitals, graph.adjacent(*orbitals.representatives), random)

@@ -14,6 +14,7 @@ from symalg.groups.permutation_group import PermutationGroup, order_as_arrays, o
 from symalg.groups.search import Found, search
 from symalg.runtime.checkpoints import Checkpoint
 from symalg.runtime.progress import stage
+from symalg.runtime.seeds import checked_seed
 
 __all__ = [
     "automorphism_group",
@@ -57,7 +58,7 @@ def automorphism_group(
     >>> automorphism_group(nx.cycle_graph(4), vertex_colours="abab").order
     4
     """
-    graph = as_graph(graph)
+    graph, seed = as_graph(graph), checked_seed(seed)
     colours = vertex_colour_numbers(graph, vertex_colours)
     while graph.complemented is not None:
         graph, edge_weights = graph.complemented, False

@@ -13,6 +13,7 @@ from symalg.groups.long_order import long_order
 from symalg.groups.permutations import as_permutations, least_in_orbit, without_identities
 from symalg.groups.stabilizer_chain import ChainTooLongError, StabilizerChain
 from symalg.runtime.checkpoints import Arrays
+from symalg.runtime.seeds import checked_seed
 
 # Past this many levels, it pays to look for structure that gives the order without a proof.
 _SHORT_CHAIN = 24
@@ -56,7 +57,7 @@ class PermutationGroup:
     def __init__(self, generators: Any = (), degree: int | None = None, *, seed: int = 0) -> None:
         self.generators = as_permutations(generators, degree)
         self.degree: int = self.generators.shape[1]
-        self._seed = seed
+        self._seed = checked_seed(seed)
         self._order: int | None = None
         self._rank: int | None = None
         self._chain: StabilizerChain | None = None

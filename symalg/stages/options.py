@@ -13,6 +13,7 @@ from symalg.formats.workdir import Workdir
 from symalg.runtime.checkpoints import using_store
 from symalg.runtime.executors import using_executor
 from symalg.runtime.progress import Progress, Run, run
+from symalg.runtime.seeds import checked_seed
 from symalg.runtime.threads import limit_threads
 from symalg.solver.settings import METHODS
 
@@ -43,11 +44,8 @@ class Options:
                 raise InputError(f"{name} must be one of {', '.join(allowed)}, not {value!r}")
         if not (isinstance(self.tolerance, Real) and 0 < self.tolerance < 1):
             raise InputError(f"the tolerance must lie between 0 and 1, not {self.tolerance!r}")
-        for name, kind, least in (
-            ("seed", Integral, 0),
-            ("threads", Integral, 1),
-            ("time_limit", Real, 0),
-        ):
+        checked_seed(self.seed)
+        for name, kind, least in (("threads", Integral, 1), ("time_limit", Real, 0)):
             value = getattr(self, name)
             if value is not None and not (isinstance(value, kind) and value >= least):  # type: ignore[operator]
                 noun = "whole number" if kind is Integral else "number"

@@ -14,6 +14,7 @@ from symalg.runtime.checkpoints import Checkpoint
 from symalg.runtime.executors import using_executor
 from symalg.runtime.memory import require_memory
 from symalg.runtime.progress import stage
+from symalg.runtime.seeds import checked_seed
 from symalg.wedderburn import faithful, jordan, saving
 from symalg.wedderburn.components import Component, Field, UnluckyDraw
 from symalg.wedderburn.decomposition import Decomposition, UnitDecomposition
@@ -50,7 +51,7 @@ def decompose(algebra: Algebra, seed: int = 0, *, executor: Any = None) -> Decom
     """
     if not isinstance(algebra, Algebra):
         raise InputError(f"decompose takes an algebra, not {type(algebra).__name__}")
-    random = np.random.default_rng(seed)
+    random = np.random.default_rng(checked_seed(seed))
     subject = algebra.order, algebra.squared_norms, algebra.transposed, seed
     with using_executor(executor):
         return Checkpoint("blocks", (*subject, *(algebra.representatives or ()))).result(

@@ -18,6 +18,7 @@ from symalg.algebra.configuration import square_array
 from symalg.errors import InputError, NumericalError
 from symalg.runtime.memory import require_memory
 from symalg.runtime.progress import stage
+from symalg.runtime.seeds import checked_seed
 from symalg.wedderburn.components import UnluckyDraw, usual_order
 from symalg.wedderburn.splitting import split
 from symalg.wedderburn.unit_algebra import UnitAlgebra, real_form
@@ -59,7 +60,7 @@ def generated_algebra(*matrices: Any, tolerance: float = 1e-7, seed: int = 0) ->
     if not (isinstance(tolerance, Real) and 0 < tolerance < 1):
         raise InputError(f"the tolerance must lie between 0 and 1, not {tolerance!r}")
     generators, doubled = _real_generators(unpacked(matrices))
-    random = np.random.default_rng(seed)
+    random = np.random.default_rng(checked_seed(seed))
     with stage("decomposition"):
         tested = _tested(generators, random)
         for zero, depth in _draws(tolerance):

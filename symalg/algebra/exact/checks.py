@@ -16,6 +16,7 @@ from symalg.algebra.exact.laws import associativity_terms
 from symalg.algebra.exact.scalars import unequal
 from symalg.errors import InputError
 from symalg.runtime.progress import stage
+from symalg.runtime.seeds import checked_seed
 
 # Each of these limits allows a few seconds: the order for the axioms, a bound on the number of
 # structure constants, and the products of two of them.
@@ -91,7 +92,7 @@ def check_algebra(
     >>> print(check_algebra([[0, 1, 2], [2, 0, 1], [1, 1, 0]])["transposes"].witness)
     (0, 1) and (1, 2) have colour 1, but (1, 0) has colour 2 and (2, 1) has colour 1
     """
-    random = np.random.default_rng(seed)
+    random = np.random.default_rng(checked_seed(seed))
     with stage("checks"):
         if isinstance(source, Algebra):
             return Checks((*_axioms_of(source), *_laws(source, random)))
