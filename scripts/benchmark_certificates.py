@@ -39,7 +39,9 @@ def crossing_nine(claims: Claims, folder: Path) -> None:
     plain = symalg("crossing", 9, repeats=5)
     proving = symalg("crossing", 9, "--certificate", path := folder / "proof.json", repeats=5)
     checking = symalg("verify", path, repeats=5)
-    claims.at_most("crossing 9, proving", proving.seconds - plain.seconds, plain.seconds, " s")
+    # The difference of two runs is noisy, but cannot truly be less than the proof's own stage.
+    extra = max(proving.seconds - plain.seconds, proving.answer["seconds"]["certificate"])
+    claims.at_most("crossing 9, proving", extra, plain.seconds, " s")
     claims.at_most("crossing 9, checking", checking.seconds, plain.seconds, " s")
 
 

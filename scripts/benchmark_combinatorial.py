@@ -5,7 +5,7 @@ from fractions import Fraction
 from pathlib import Path
 from statistics import median
 
-from claims import SHARED, THREADS, Claims, Run, run_parts, symalg
+from claims import SHARED, THREADS, Claims, run_parts, symalg
 from discrete_tables import published
 from peers import run_peer
 
@@ -28,26 +28,28 @@ def doubly_nonnegative(claims: Claims, folder: Path) -> None:
 
 def gangster(claims: Claims, folder: Path) -> None:
     command = "qap", QAPLIB / "nug12.dat", "--relaxation", "gangster"
-    run = symalg(*command, repeats=3)
-    claims.value("nug12", run, 529.319, 2e-5)
+    claims.value("nug12", symalg(*command), 529.319, 2e-5)
     symalg(*command, "--export", path := folder / "nug12.dat-s")
-    _beside(claims, "nug12", run, "csdp", path)
+    _beside(claims, "nug12", command, "csdp", path)
 
 
 def maxcut(claims: Claims, folder: Path) -> None:
-    run = symalg("maxcut", SHARED / "data/graphs/G11.txt", repeats=5)
-    claims.value("G11", run, 629.1648, 1e-7)
-    _beside(claims, "G11", run, "dsdp", SHARED / "data/sdplib/maxG11.dat-s")
+    command = "maxcut", SHARED / "data/graphs/G11.txt"
+    claims.value("G11", symalg(*command), 629.1648, 1e-7)
+    _beside(claims, "G11", command, "dsdp", SHARED / "data/sdplib/maxG11.dat-s")
 
 
-def _beside(claims: Claims, name: str, run: Run, peer: str, path: Path) -> None:
+def _beside(claims: Claims, name: str, command: tuple, peer: str, path: Path) -> None:
     """Hold all our stages against the peer's solve. Starting Python is shown, and not counted."""
-    theirs = [run_peer(peer, path, 1e-7, THREADS) for _ in range(3)]
-    stages = sum(time for stage, time in run.answer["seconds"].items() if stage != "total")
+    # Taking turns spreads the machine's slow spells over both.
+    turns = [(symalg(*command), run_peer(peer, path, 1e-7, THREADS)) for _ in range(11)]
+    ours, theirs = zip(*turns, strict=True)
+    clocks = [run.answer["seconds"] for run in ours]
+    stages = median(sum(clock.values()) - clock["total"] for clock in clocks)
     target = median(result.solve_seconds for result in theirs)
     claims.at_most(f"{name}, from reading to rounding, beside {peer}", stages, target, " s")
-    whole = median(result.wall_seconds for result in theirs)
-    print(f"       the whole processes took {run.seconds:.2f} s and {whole:.2f} s")
+    wholes = median(run.seconds for run in ours), median(run.wall_seconds for run in theirs)
+    print("       the whole processes took {:.2f} s and {:.2f} s".format(*wholes))
 
 
 if __name__ == "__main__":
