@@ -19,13 +19,9 @@ def certifying(body: Callable[..., Answer]) -> Callable[..., Answer]:
 
     @functools.wraps(body)
     def command(certificate: str | None, **arguments: Any) -> Answer:
-        if certificate is None:
-            return body(**arguments)
-        from symalg.formats.output import check_writable
-
-        check_writable(certificate)
         answer = body(**arguments)
-        _prove(answer, certificate, arguments)
+        if certificate is not None:
+            _prove(answer, certificate, arguments)
         return answer
 
     return command

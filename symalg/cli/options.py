@@ -58,6 +58,9 @@ seed_option = click.option(
     metavar="N",
     help="The source of all randomness.",
 )
+threads_option = click.option(
+    "--threads", type=click.IntRange(min=1), metavar="N", help="[default: all cores]"
+)
 plot_option = click.option(
     "--plot", metavar="FILE", help="Also draw a picture: .png, .pdf or .svg."
 )
@@ -81,7 +84,7 @@ reduction_options = _together(
         "--no-chordal", "chordal", flag_value=False, default=True, help="Skip chordal conversion."
     ),
     seed_option,
-    click.option("--threads", type=click.IntRange(min=1), metavar="N", help="[default: all cores]"),
+    threads_option,
 )
 _solver_options = _together(
     _choice("--method", ["auto", "dual-scaling", "hkm", "nt"], "The solver."),
@@ -128,7 +131,9 @@ def answering(body: Callable[..., Answer]) -> Command:
 
 
 def _check_outputs(arguments: dict[str, Any]) -> None:
-    """Refuse to write over a file that the command reads, or writes under another option."""
+    """Refuse an output that cannot be written, or that is an input or another output too."""
+    from symalg.formats.output import check_writable
+
     paths = {
         name: os.path.realpath(value)
         for name, value in arguments.items()
@@ -140,6 +145,9 @@ def _check_outputs(arguments: dict[str, Any]) -> None:
         if output in _OUTPUTS and paths[output] == paths[other] and not is_device:
             role = f"--{other}" if other in _OUTPUTS else "an input"
             raise InputError(f"--{output} would overwrite {arguments[other]}, which is {role}")
+    for name in _OUTPUTS:
+        if name in paths:
+            check_writable(arguments[name])
 
 
 def solving_without_proof(body: Callable[..., Answer]) -> Command:

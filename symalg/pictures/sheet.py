@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from symalg.errors import InputError
-from symalg.formats.output import atomic_output, check_writable
+from symalg.formats.output import atomic_output
 from symalg.runtime.extras import import_extra
 
 _FORMATS = ("png", "pdf", "svg")
@@ -14,13 +14,12 @@ _PANEL_INCHES = 11.0, 4.2
 
 
 class Sheet:
-    """A picture to be written. Whatever would prevent that is reported now, before any work."""
+    """A picture to be written. A wrong suffix or a missing extra is reported before any work."""
 
     def __init__(self, path: str | os.PathLike[str]) -> None:
         self._path, self._format = path, Path(path).suffix[1:].lower() or "png"
         if self._format not in _FORMATS:
             raise InputError(f"cannot draw {path}: the name must end in .png, .pdf or .svg")
-        check_writable(path)
         self._figure = import_extra("matplotlib.figure", "plot", "--plot").Figure
 
     def write(self, panels: Sequence[Callable[[Any], None]]) -> None:

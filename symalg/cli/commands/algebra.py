@@ -7,7 +7,14 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from symalg.cli.algebra_report import add_checks, add_gap, report
-from symalg.cli.options import answering, file_options, plot_option, scheduler_option, seed_option
+from symalg.cli.options import (
+    answering,
+    file_options,
+    plot_option,
+    scheduler_option,
+    seed_option,
+    threads_option,
+)
 from symalg.cli.output import Answer
 from symalg.cli.plotting import drawing
 from symalg.errors import FormatError, InputError, TooLargeError
@@ -41,7 +48,7 @@ if TYPE_CHECKING:
 @click.option("--full", is_flag=True, help="Skip nothing for the time that it takes.")
 @file_options
 @seed_option
-@click.option("--threads", type=click.IntRange(min=1), metavar="N", help="[default: all cores]")
+@threads_option
 @scheduler_option
 @plot_option
 @answering
@@ -67,13 +74,10 @@ def command(
     """
     from symalg.api.gap_check import ask_gap, gap_program
     from symalg.api.survey import Survey
-    from symalg.formats.output import check_writable
     from symalg.runtime.executors import using_executor
     from symalg.runtime.threads import limit_threads
 
     subject = _Subject(**given)
-    if save is not None:
-        check_writable(save)
     if check_with_gap:
         gap_program()
         if subject.closure or not (subject.source or subject.group):

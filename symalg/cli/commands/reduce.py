@@ -26,13 +26,11 @@ def command(file: str, output: str, format: str | None, **options: Any) -> Answe
     Example:
       symalg reduce data/pentagon.dat-s -o small.dat-s
     """
-    from symalg.formats.output import check_writable
     from symalg.formats.problems import read_problem, write_problem
     from symalg.pipeline import reduce
     from symalg.problems.problem import describe
     from symalg.runtime.progress import stage
 
-    check_writable(output)
     with stage("read"):
         problem = read_problem(file, format)
     reduction = reduce(problem, **options)

@@ -21,13 +21,10 @@ def command(file: str, output: str | None, format: str | None, **options: Any) -
       symalg solve data/pentagon.dat-s -o pentagon.sol
     """
     from symalg.formats.csdp_solution import write_csdp_solution
-    from symalg.formats.output import check_writable
     from symalg.formats.problems import read_problem
     from symalg.pipeline import solve
     from symalg.runtime.progress import stage
 
-    if output is not None:
-        check_writable(output)
     with stage("read"):
         problem = read_problem(file, format)
     solution = solve(problem, **options)
