@@ -145,9 +145,12 @@ class GroundStructure:
 
     def _moved_bars(self, image: np.ndarray) -> np.ndarray:
         """Return the bar to which a permutation of the nodes takes each bar, or -1."""
+        return self._bar_numbers[*np.sort(image[self.bars]).T] - 1
+
+    @cached_property
+    def _bar_numbers(self) -> sp.csr_array:
         numbers, shape = np.arange(1, len(self.bars) + 1), (len(self.nodes),) * 2
-        table = sp.csr_array((numbers, tuple(np.sort(self.bars).T)), shape=shape)
-        return table[*np.sort(image[self.bars]).T] - 1
+        return sp.csr_array((numbers, tuple(np.sort(self.bars).T)), shape=shape)
 
     def __repr__(self) -> str:
         return f"GroundStructure({len(self.nodes)} nodes, {len(self.bars)} bars)"

@@ -28,6 +28,10 @@ class Block(NamedTuple):
     def is_matrix(self) -> bool:
         return self.kind in (Kind.SYMMETRIC, Kind.HERMITIAN)
 
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return (self.size,) * (1 + self.is_matrix)
+
 
 class ImplicitMatrix(Protocol):
     """A large block held as coefficients, clique blocks or a factor."""

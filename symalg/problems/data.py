@@ -123,10 +123,19 @@ class ProblemData:
         check_entries(self.rhs, "b")
         check_rows(self.constraints, "constraint")
 
+    def stacked(self) -> sp.csr_array:
+        """Return the objective as row 0, above the constraints."""
+        return sp.vstack([sp.csr_array(self.objective[None]), self.constraints], format="csr")
+
     def triplets(self) -> tuple[np.ndarray, Entries, np.ndarray]:
         """Return the explicit nonzero entries, in the terms of `from_triplets`."""
-        stacked = sp.vstack([sp.csr_array(self.objective[None]), self.constraints]).tocoo()
+        stacked = self.stacked().tocoo()
         return stacked.row, self.entries[stacked.col], stacked.data
+
+    @property
+    def objective_norm(self) -> float:
+        """The Frobenius norm of the objective."""
+        return float(np.sqrt(self.objective**2 @ self.entries.weight))
 
     @cached_property
     def spans(self) -> list[slice]:

@@ -132,7 +132,7 @@ class Problem:
             ),
             dual=max(float(np.sqrt(sum(z @ z for z in unmet))), indefinite),
             complementarity=data.sign * (values @ point.y - objective) - free_product,
-            objective_norm=float(np.sqrt(data.objective**2 @ data.entries.weight)),
+            objective_norm=data.objective_norm,
             rhs_norm=float(np.linalg.norm(data.rhs / scale)),
             overshoot=float(indefinite * trace + abs(free_product)),
         )

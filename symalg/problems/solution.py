@@ -59,6 +59,11 @@ class Errors:
         return f"Errors(primal={self.primal:.1e}, dual={self.dual:.1e}, gap={self.gap:.1e})"
 
 
+def norm_floor(norm: float) -> float:
+    """Return what stands for the 1 in the usual 1 + norm, so that small data hides no error."""
+    return min(1.0, norm) or 1.0
+
+
 @dataclass(frozen=True)
 class Residuals:
     """The absolute figures of a point, after each constraint was divided by its norm."""
@@ -74,17 +79,14 @@ class Residuals:
     overshoot: float = 0.0
 
     @property
-    def _floors(self) -> tuple[float, float]:
-        return min(1.0, self.objective_norm) or 1.0, min(1.0, self.rhs_norm) or 1.0
-
-    @property
     def value_scale(self) -> float:
         """The size against which the gap is measured."""
-        return math.prod(self._floors) + abs(self.primal_objective) + abs(self.dual_objective)
+        floor = norm_floor(self.objective_norm) * norm_floor(self.rhs_norm)
+        return floor + abs(self.primal_objective) + abs(self.dual_objective)
 
     def errors(self) -> Errors:
         """Return the errors of a primal-dual pair. No scaling of the data makes them small."""
-        s, t = self._floors
+        s, t = norm_floor(self.objective_norm), norm_floor(self.rhs_norm)
         gap = max(abs(self.primal_objective - self.dual_objective), abs(self.complementarity))
         return Errors(
             primal=float(self.primal / (t + self.rhs_norm)),

@@ -104,7 +104,7 @@ def _without_iterating(data: ProblemData) -> Point | None:
     impossible = (data.row_norms == 0) & (data.rhs != 0)
     if not impossible.any() and any(block.size for block in data.blocks):
         return None
-    x = [np.zeros((block.size,) * (1 + block.is_matrix)) for block in data.blocks]
+    x = [np.zeros(block.shape) for block in data.blocks]
     y = np.zeros(len(data.rhs))
     y[impossible] = -data.sign / data.rhs[impossible]
     return Point(x, y, Ray.DUAL if impossible.any() else None)

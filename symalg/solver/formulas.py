@@ -42,7 +42,7 @@ class Pieces(NamedTuple):
 
 
 def formula_costs(
-    order: np.ndarray, count: np.ndarray, later: np.ndarray, rows: np.ndarray, kappa: float = KAPPA
+    order: np.ndarray, count: np.ndarray, later: np.ndarray, rows: np.ndarray
 ) -> np.ndarray:
     """Return the costs of F1, F2 and F3, one above the other, for each piece.
 
@@ -51,12 +51,12 @@ def formula_costs(
     remark (A), for one triangle, and with BLAS as the unit.
     """
     order, later = order.astype(float), later.astype(float)
-    half_product = (2 * count + rows) * (_ALONG_ROW * order + 2 * kappa)
+    half_product = (2 * count + rows) * (_ALONG_ROW * order + 2 * KAPPA)
     return np.array(
         [
-            half_product + _CALL + (rows + _ALONG_ROW) * order**2 + kappa * later,
-            half_product + 1.4 * kappa * rows * later,
-            2.2 * kappa * count * later,
+            half_product + _CALL + (rows + _ALONG_ROW) * order**2 + KAPPA * later,
+            half_product + 1.4 * KAPPA * rows * later,
+            2.2 * KAPPA * count * later,
         ]
     )
 

@@ -12,7 +12,7 @@ import scipy.sparse as sp
 from symalg.problems.cone import Kind
 from symalg.problems.data import Factors, ProblemData
 from symalg.problems.problem import Point
-from symalg.problems.solution import Errors, Ray, Residuals
+from symalg.problems.solution import Errors, Ray, Residuals, norm_floor
 from symalg.solver.constraints import Combination, Operator
 from symalg.solver.free import FreeColumns, free_columns
 from symalg.solver.layout import Layout
@@ -59,7 +59,7 @@ class Units:
 
     def negligible_residual(self, tolerance: float, objective: float, y: np.ndarray) -> float:
         """Return a size of b - A(X) that matters neither in itself nor, through y, in the gap."""
-        floor = (min(1, self.objective_norm) or 1) * (min(1, self.rhs_norm) or 1)
+        floor = norm_floor(self.objective_norm) * norm_floor(self.rhs_norm)
         gap = (floor + 2 * abs(self.value(objective))) / (self.of_x * self.of_z)
         return 0.02 * tolerance * min(1.0, gap / max(float(np.linalg.norm(y)), 1e-300))
 
@@ -144,7 +144,7 @@ class Model:
             self._loose[self._free_places] = unmet * self._free_scale
 
     def _scale(self, data: ProblemData) -> None:
-        objective_norm = float(np.sqrt(data.objective**2 @ data.entries.weight))
+        objective_norm = data.objective_norm
         rhs_norm = float(np.linalg.norm(self._whole_rhs))
         rhs = self.projected(self._whole_rhs)
         self.units = Units(

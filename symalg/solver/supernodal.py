@@ -103,13 +103,13 @@ class Multifrontal:
         return x[self._place]
 
 
-def plan_fronts(pattern: sp.csr_array, seed: int = 0) -> Multifrontal | None:
+def plan_fronts(pattern: sp.csr_array) -> Multifrontal | None:
     """Plan for an upper triangle with a full diagonal; None if another factorisation is faster."""
     pattern.sort_indices()
     order = pattern.shape[0]
     # Rows with one pattern have one sum. A chance collision only stores some zeros.
     ones = sp.csr_array((np.ones(pattern.nnz), pattern.indices, pattern.indptr), pattern.shape)
-    tags = np.random.default_rng(seed).integers(2**32, size=order).astype(float)
+    tags = np.random.default_rng(0).integers(2**32, size=order).astype(float)
     sums, group = np.unique(ones @ tags + ones.T @ tags - tags, return_inverse=True)
     if _LEAST_WIDTH * len(sums) > order:
         return None

@@ -91,6 +91,6 @@ def _join(blocks: Sequence[Any]) -> np.ndarray:
 
 
 def _split(joined: np.ndarray, blocks: Sequence[Block]) -> list[np.ndarray]:
-    shapes = [(block.size,) * (1 + block.is_matrix) for block in blocks]
+    shapes = [block.shape for block in blocks]
     parts = np.split(joined, np.cumsum([np.prod(shape) for shape in shapes], dtype=int)[:-1])
     return [part.reshape(shape) for part, shape in zip(parts, shapes, strict=False)]

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import StrEnum
+from typing import Any
 
 import numpy as np
 
@@ -109,3 +110,22 @@ def whole_multiplicity(estimate: float) -> int:
     if whole < 1 or abs(estimate - whole) > min(0.01, 1e-6 * whole):
         raise UnluckyDraw(f"a block has the multiplicity {estimate:.9g}")
     return whole
+
+
+def unit_numbers(blocks: Sequence[Component]) -> list[tuple[Component, np.ndarray]]:
+    """Pair each block with the numbers of its units, by row, column and unit of the field."""
+    ends = np.cumsum([block.dimension for block in blocks])
+    return [
+        (block, np.arange(end - block.dimension, end).reshape(block.size, block.size, -1))
+        for block, end in zip(blocks, ends, strict=True)
+    ]
+
+
+def facts_of(blocks: list[Component]) -> dict[str, Any]:
+    """Return the sizes of the algebra with these components."""
+    return {
+        "order": sum(b.real_order * b.multiplicity for b in blocks),
+        "dimension": sum(b.dimension for b in blocks),
+        "symmetric_dimension": sum(b.size + b.real_order * (b.size - 1) // 2 for b in blocks),
+        "blocks": tuple(blocks[k] for k in usual_order(blocks)),
+    }

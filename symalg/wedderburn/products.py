@@ -7,7 +7,7 @@ import scipy.sparse as sp
 
 from symalg.algebra.tensor import TensorProduct
 from symalg.runtime.memory import require_memory
-from symalg.wedderburn.components import Component, Field, usual_order
+from symalg.wedderburn.components import Component, Field, unit_numbers, usual_order
 from symalg.wedderburn.decomposition import UnitDecomposition
 from symalg.wedderburn.splitting import split
 
@@ -22,7 +22,7 @@ def product_of(
     fields = ([f for f in Field if any(b.type == f for b in side.blocks)] for side in (left, right))
     mixed = {(f, g): _product_of_fields(f, g, random) for f, g in product(*fields)}
     blocks, mixings = [], []
-    for (a, rows), (b, columns) in product(_unit_numbers(left), _unit_numbers(right)):
+    for (a, rows), (b, columns) in product(unit_numbers(left.blocks), unit_numbers(right.blocks)):
         # The axes are row, column and the pair of units of the two fields.
         pairs = (
             rows[:, None, :, None, :, None] * right.algebra.dimension + columns[:, None, :, None]
@@ -39,16 +39,6 @@ def product_of(
     require_memory(40 * factors[0].nnz * factors[1].nnz, purpose)
     units = mixing @ sp.kron(*factors, format="csr")
     return UnitDecomposition(algebra, tuple(blocks[k] for k in order), units)
-
-
-def _unit_numbers(decomposition: UnitDecomposition) -> list[tuple[Component, np.ndarray]]:
-    """Pair each block with the numbers of its units, by row, column and unit of the field."""
-    blocks = decomposition.blocks
-    ends = np.cumsum([block.dimension for block in blocks])
-    return [
-        (block, np.arange(end - block.dimension, end).reshape(block.size, block.size, -1))
-        for block, end in zip(blocks, ends, strict=True)
-    ]
 
 
 def _mixing(pairs: np.ndarray, weights: np.ndarray, dimension: int) -> sp.csr_array:

@@ -12,7 +12,7 @@ from symalg.algebra.base import Algebra
 from symalg.algebra.element import Element
 from symalg.algebra.invariance import dense_floats, require_near
 from symalg.runtime.memory import require_memory
-from symalg.wedderburn.components import Component
+from symalg.wedderburn.components import Component, unit_numbers
 from symalg.wedderburn.decompose import draw
 from symalg.wedderburn.decomposition import UnitDecomposition
 
@@ -35,7 +35,9 @@ class UnitAlgebra(Algebra):
         self.order, self.dimension = len(frame), sum(sizes)
         self._starts = np.cumsum([0, *sizes[:-1]])
         self.squared_norms = np.repeat([b.multiplicity * b.type.width for b in blocks], sizes)
-        self.transposed = np.concatenate([n.swapaxes(0, 1).ravel() for _, n in self._numbers()])
+        self.transposed = np.concatenate(
+            [n.swapaxes(0, 1).ravel() for _, n in unit_numbers(self.blocks)]
+        )
 
     @cached_property
     def transpose_signs(self) -> np.ndarray:
@@ -68,7 +70,7 @@ class UnitAlgebra(Algebra):
         count = sum(block.size**3 * block.type.width**2 for block in self.blocks)
         require_memory(80 * count, f"the structure constants of dimension {self.dimension:,}")
         parts = []
-        for block, numbers in self._numbers():
+        for block, numbers in unit_numbers(self.blocks):
             i, j, k = np.indices((block.size,) * 3).reshape(3, -1, 1)
             u, w, v = np.nonzero(units := block.type.units.astype(np.int64))
             columns = numbers[i, j, u], numbers[j, k, v], numbers[i, k, w], units[u, w, v]
@@ -108,10 +110,6 @@ class UnitAlgebra(Algebra):
             own = slice(start, start := start + block.multiplicity * block.real_order)
             grid = matrix[own, own].reshape((block.multiplicity, block.real_order) * 2)
             yield np.einsum("cicj->cij", grid)
-
-    def _numbers(self) -> Iterator[tuple[Component, np.ndarray]]:
-        for block, start in zip(self.blocks, self._starts, strict=True):
-            yield block, start + np.arange(block.dimension).reshape(block.size, block.size, -1)
 
     def _images(self, x: np.ndarray) -> Iterator[np.ndarray]:
         return map(Component.image, self.blocks, np.split(x.astype(float), self._starts[1:]))

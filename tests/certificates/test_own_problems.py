@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 
 import symalg
 from symalg import InvariantProblem, MatrixVariable, Problem, Variable
-from symalg.certificates.checker.products import gram
+from symalg.certificates.checker.products import sparse_gram
 from symalg.formats.group_file import read_group
 from tests.certificates.examples import pentagon
 from tests.outside import shared
@@ -250,6 +250,18 @@ def test_the_products_run_on_an_executor():
             symalg.verify(certificate, executor=checking)
         assert proving.tasks and checking.tasks
         assert certificate.to_dict() == symalg.certify(solved).to_dict()
+
+
+def gram(matrix):
+    rows, columns = np.nonzero(matrix)
+    first, second, values = sparse_gram(rows, columns, matrix[rows, columns])
+    product = np.zeros((len(matrix), len(matrix)), dtype=object)
+    product[first, second] = product[second, first] = values
+    return product
+
+
+def test_gram_passes_the_width_of_a_word():
+    assert gram(np.array([[2**40, 1], [0, -3]])).tolist() == [[2**80 + 1, -3], [-3, 9]]
 
 
 @given(st.integers(0, 2**32), st.integers(1, 130), st.sampled_from([0.02, 1]))

@@ -12,11 +12,12 @@ from flint import fmpq, fmpq_mat, fmpq_mpoly
 from symalg.applications.polynomials.landscape import monomial_values
 from symalg.applications.polynomials.polynomial import Polynomial, ring
 from symalg.applications.polynomials.rationals import float_matrix
-from symalg.applications.polynomials.sampled import Samples, block_facts, sampled_problem
+from symalg.applications.polynomials.sampled import Samples, sampled_problem
 from symalg.applications.polynomials.symmetry import Invariants, SignedGroup, gram_matrix
 from symalg.errors import NumericalError
 from symalg.problems.problem import Problem
 from symalg.runtime.memory import require_memory
+from symalg.wedderburn.components import facts_of
 
 # Real points serve while the monomials have at most this condition number on them.
 _REAL_CONDITION = 1e4
@@ -133,7 +134,7 @@ def gram_program(
     exponents = np.vstack([0 * monomials[:1], polynomial.exponents[varying]])
     coefficients = np.ldexp(polynomial.coefficients[varying], exponents[1:] @ units)
     constant = float(polynomial.coefficients[~varying].sum())
-    facts = block_facts(blocks, group.order)
+    facts = facts_of(blocks) | {"group_order": group.order}
     for draw in (_on_real_points, _on_the_torus):
         if (drawn := draw(monomials, exponents, (candidates, len(units)), random)) is None:
             continue

@@ -21,7 +21,6 @@ from symalg.applications.polynomials.rationals import exact_matrix, rational
 from symalg.applications.polynomials.sampled import (
     GramSolution,
     Samples,
-    block_facts,
     sampled_problem,
 )
 from symalg.applications.polynomials.spherical import (
@@ -39,7 +38,7 @@ from symalg.errors import NumericalError
 from symalg.problems.problem import Problem
 from symalg.problems.solution import Solution, Status
 from symalg.runtime.memory import require_memory
-from symalg.wedderburn.components import Component, Field
+from symalg.wedderburn.components import Component, Field, facts_of
 
 _DEFAULT_DEGREE = 6
 _IRREDUCIBLE = ("symmetric", "alternating", "standard")
@@ -140,7 +139,7 @@ class Formulation:
             for (role, _), gram in zip(self.unknowns, self.grams, strict=True)
             if role in MODULES
         ]
-        return block_facts(blocks, 6 if self.symmetry else 1) if blocks else {}
+        return facts_of(blocks) | {"group_order": 6 if self.symmetry else 1} if blocks else {}
 
     def sample(self, pairs: fmpq_mpoly, triples: fmpq_mpoly) -> np.ndarray:
         """Return the share of two exact defects in each constraint."""

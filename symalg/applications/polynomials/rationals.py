@@ -18,7 +18,7 @@ def fraction(number: Any) -> Fraction:
 
 
 def exact_matrix(array: np.ndarray) -> fmpq_mat:
-    """Return a matrix of floats without rounding."""
+    """Return a matrix of floats or fractions without rounding."""
     rows, columns = array.shape
     return fmpq_mat(rows, columns, [rational(entry) for entry in array.ravel().tolist()])
 

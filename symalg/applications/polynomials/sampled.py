@@ -10,7 +10,6 @@ from symalg.problems.cone import Block, Kind
 from symalg.problems.data import Factors, ProblemData
 from symalg.problems.problem import Problem
 from symalg.problems.solution import Solution
-from symalg.wedderburn.components import Component, usual_order
 
 # Directions in which the factors move the samples by less than this share are left alone.
 _DAMPING = 1e-14
@@ -174,14 +173,3 @@ def polished(
             break
         roots = moved
     return roots
-
-
-def block_facts(blocks: Sequence[Component], group_order: int) -> dict[str, Any]:
-    """Describe the algebra that holds the Gram matrices, as a reduction would."""
-    return {
-        "order": sum(block.real_order * block.multiplicity for block in blocks),
-        "dimension": sum(block.dimension for block in blocks),
-        "symmetric_dimension": sum(b.size + (b.dimension - b.real_order) // 2 for b in blocks),
-        "group_order": group_order,
-        "blocks": tuple(blocks[k] for k in usual_order(list(blocks))),
-    }

@@ -9,11 +9,11 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from itertools import permutations, product
-from numbers import Integral
 from typing import Any, NamedTuple
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpz_mat
 
+from symalg.algebra.words import whole_number
 from symalg.applications.polynomials.rationals import fraction
 from symalg.errors import InputError, TooLargeError
 
@@ -208,9 +208,7 @@ def check_dimension(dimension: Any) -> None:
 
 
 def _check_range(name: str, value: Any, least: int, most: int) -> None:
-    if not isinstance(value, Integral) or isinstance(value, bool) or int(value) < least:
-        raise InputError(f"the {name} must be a whole number of at least {least}, not {value!r}")
-    if int(value) > most:
+    if whole_number(f"the {name}", value, least) > most:
         raise TooLargeError(f"the {name} can be at most {most}")
 
 

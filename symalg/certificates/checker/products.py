@@ -31,21 +31,6 @@ def read_integers(record: Record, length: int) -> np.ndarray:
     return integers
 
 
-def gram(matrix: np.ndarray) -> np.ndarray:
-    """Return W Wᵀ for an integer matrix W, in Python's integers.
-
-    Examples
-    --------
-    >>> gram(np.array([[2**40, 1], [0, -3]])).tolist() == [[2**80 + 1, -3], [-3, 9]]
-    True
-    """
-    rows, columns = np.nonzero(matrix)
-    first, second, values = sparse_gram(rows, columns, matrix[rows, columns])
-    product = np.zeros((len(matrix), len(matrix)), dtype=object)
-    product[first, second] = product[second, first] = values
-    return product
-
-
 def sparse_gram(rows: np.ndarray, columns: np.ndarray, values: np.ndarray) -> tuple[Any, ...]:
     """Return rows, columns and values of the upper triangle of W Wᵀ, given those of W.
 

@@ -47,7 +47,7 @@ def _tilted(data: ProblemData, x: Any, loss: float) -> Problem:
     )
     # The two halves of a free variable can have no margin.
     (scalars,) = np.nonzero(np.array([not b.is_matrix for b in data.blocks])[data.entries.block])
-    columns = sp.vstack([sp.csr_array(data.objective[None]), data.constraints], format="csc")
+    columns = data.stacked().tocsc()
     halves = data.entries[scalars[np.concatenate(opposite_columns(columns[:, scalars]))]]
     kept = ~np.isin(block + len(sizes) * row, halves.block + len(sizes) * halves.row)
     diagonal = Entries(block, row, row)[kept]

@@ -76,10 +76,7 @@ def _terms(affine: Affine, rows: np.ndarray, columns: np.ndarray) -> tuple[np.nd
 
 
 def _solved(matrix: np.ndarray, right: np.ndarray) -> np.ndarray:
-    from flint import fmpq, fmpq_mat
+    from symalg.applications.polynomials.rationals import exact_matrix, fraction  # Loads FLINT.
 
-    a, b = (
-        fmpq_mat([[fmpq(x.numerator, x.denominator) for x in row] for row in array.tolist()])
-        for array in (matrix, right[:, None])
-    )
-    return np.array([Fraction(int(x.p), int(x.q)) for x in a.solve(b).entries()], dtype=object)
+    solution = exact_matrix(matrix).solve(exact_matrix(right[:, None]))
+    return np.array([fraction(x) for x in solution.entries()], dtype=object)

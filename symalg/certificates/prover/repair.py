@@ -63,11 +63,11 @@ class Repair:
         (equalities,) = np.nonzero(~self.lagrangian.inequality)
         ways = sp.eye_array(len(y), format="csr")
         ways = sp.vstack([ways, -ways[equalities]], format="csr")
-        gains = self._margins(ways @ self.rows)
-        helpful = (np.diff((gains < 0).indptr) == 0) & (np.diff((gains > 0).indptr) > 0)
-        helpful |= self._single_entries(ways @ self.rows)
-        ways, gains = ways[helpful], gains[helpful]
         rows = ways @ self.rows
+        gains = self._margins(rows)
+        helpful = (np.diff((gains < 0).indptr) == 0) & (np.diff((gains > 0).indptr) > 0)
+        helpful |= self._single_entries(rows)
+        ways, rows, gains = ways[helpful], rows[helpful], gains[helpful]
         prices = -(ways @ self.lagrangian.constraints.constants.astype(float))
 
         def expense(steps: np.ndarray) -> tuple[float, float]:

@@ -6,7 +6,7 @@ from scipy.sparse.csgraph import connected_components
 
 from symalg.problems.problem import Problem, describe
 from symalg.reduction.base import Reduction
-from symalg.reduction.presolve.editing import constrained_entries
+from symalg.reduction.presolve.editing import used_entries
 from symalg.reduction.presolve.layout import NONNEGATIVE, Coordinates, Regrouping
 
 
@@ -17,7 +17,7 @@ def split_blocks(problem: Problem) -> Reduction | None:
     """
     data = problem.data
     at = Coordinates(data)
-    used = constrained_entries(data) | (data.objective != 0)
+    used = used_entries(data)
     factored = np.isin(at.block, list(data.factors))
     # Factors count as joining all rows of their block.
     rows = np.r_[at.row[used], np.flatnonzero(factored)]

@@ -31,11 +31,6 @@ def padded(values: np.ndarray, kept: np.ndarray) -> np.ndarray:
     return full
 
 
-def stacked(data: ProblemData) -> sp.csr_array:
-    """Return the objective as row 0, above the constraints."""
-    return sp.vstack([sp.csr_array(data.objective[None]), data.constraints], format="csr")
-
-
 def clean_product(left: sp.sparray, right: sp.sparray) -> sp.csr_array:
     """Return ``left @ right``, with exact zeros where the terms cancel."""
     product = sp.csr_array(left @ right)
@@ -64,4 +59,9 @@ def low_rank_constraints(data: ProblemData) -> np.ndarray:
 
 def zero_blocks(blocks: Sequence[Block]) -> list[np.ndarray]:
     """Return the zero variable, as views that take no memory."""
-    return [np.broadcast_to(0.0, (b.size,) * (1 + b.is_matrix)) for b in blocks]
+    return [np.broadcast_to(0.0, b.shape) for b in blocks]
+
+
+def used_entries(data: ProblemData) -> np.ndarray:
+    """Mark the entries that a constraint or the objective uses."""
+    return constrained_entries(data) | (data.objective != 0)

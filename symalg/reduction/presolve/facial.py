@@ -12,11 +12,10 @@ from symalg.reduction.base import Reduction
 from symalg.reduction.presolve.editing import (
     CANCELLATION,
     clean_product,
-    constrained_entries,
     keep_constraints,
     padded,
-    stacked,
     unit_scales,
+    used_entries,
 )
 from symalg.reduction.presolve.layout import Coordinates, Regrouping
 from symalg.reduction.presolve.multiplier import Face
@@ -79,8 +78,8 @@ def _restricted(
     data: ProblemData, at: Coordinates, basis: sp.csr_array, size: int
 ) -> ProblemData | None:
     """Return the data with each matrix A replaced by VᵀAV, or None if it outgrows ``size``."""
-    (used,) = np.nonzero(constrained_entries(data) | (data.objective != 0))
-    table = stacked(data)[:, used]
+    (used,) = np.nonzero(used_entries(data))
+    table = data.stacked()[:, used]
     lengths = np.diff(basis.indptr).astype(np.int64)
     left, right = at.row[used], at.column[used]
     counts = lengths[left] * lengths[right]

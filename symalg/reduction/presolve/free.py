@@ -14,7 +14,6 @@ from symalg.reduction.presolve.editing import (
     keep_constraints,
     low_rank_constraints,
     padded,
-    stacked,
     unit_scales,
 )
 from symalg.reduction.presolve.layout import FREE, Coordinates, Regrouping
@@ -67,7 +66,7 @@ def _substituted(
     data: ProblemData, rows: np.ndarray, columns: np.ndarray, pivots: np.ndarray
 ) -> ProblemData:
     """Subtract multiples of the pivot rows from the objective and from every constraint."""
-    table = stacked(data)
+    table = data.stacked()
     identity = sp.eye_array(table.shape[0], format="csr")
     operation = identity - table[:, columns] @ sp.diags_array(1 / pivots) @ identity[rows + 1]
     table = clean_product(operation, table)
@@ -82,7 +81,7 @@ def _substituted(
     )
 
 
-def _pivots(data: ProblemData, free: np.ndarray, seed: int = 0) -> tuple[np.ndarray, np.ndarray]:
+def _pivots(data: ProblemData, free: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Return stable, cheap pivots that do not meet: their rows, and their places in ``free``."""
     part = data.constraints[:, free].tocoo()
     row, column = part.row, part.col
@@ -99,7 +98,7 @@ def _pivots(data: ProblemData, free: np.ndarray, seed: int = 0) -> tuple[np.ndar
     allowed = (size > _PIVOT_SHARE * largest[column]) & (fill <= _GROWTH * (width + height))
     (candidates,) = np.nonzero(allowed & ~blocked[column])
     # Random ties, so that a chain of variables is not eaten from one end.
-    ties = np.random.default_rng(seed).random(len(candidates))
+    ties = np.random.default_rng(0).random(len(candidates))
     candidates = candidates[np.lexsort((ties, fill[candidates]))]
 
     by_row, by_column = part.tocsr(), part.tocsc()

@@ -16,7 +16,7 @@ from symalg.problems.cone import Block, BlockValue, Entries, Kind
 from symalg.problems.data import ProblemData
 from symalg.problems.problem import Point, dense
 from symalg.problems.spectrum import negativity
-from symalg.reduction.presolve.editing import constrained_entries
+from symalg.reduction.presolve.editing import used_entries
 from symalg.runtime.memory import require_memory
 
 NONNEGATIVE, FREE, DROPPED = -1, -2, -3
@@ -109,7 +109,7 @@ class Regrouping:
         block, place = np.full(len(old), -1), np.zeros(len(old), dtype=np.int64)
         block[self._order] = np.repeat(np.arange(len(sizes)), sizes)
         place[self._order] = np.arange(len(self._order)) - np.repeat(self._start[:-1], sizes)
-        used = constrained_entries(data) | (data.objective != 0)
+        used = used_entries(data)
         (kept,) = np.nonzero(used & (block[old.row] >= 0) & (block[old.column] >= 0))
         # Within a new block the coordinates keep their order, and so do the positions.
         kept = kept[np.argsort(block[old.row[kept]], kind="stable")]

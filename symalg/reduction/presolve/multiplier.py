@@ -15,7 +15,7 @@ import scipy.linalg
 import scipy.sparse as sp
 
 from symalg.problems.problem import Point, Problem, dense
-from symalg.problems.solution import Ray
+from symalg.problems.solution import Ray, norm_floor
 from symalg.problems.spectrum import negativity
 from symalg.reduction.presolve.editing import unit_scales
 from symalg.reduction.presolve.layout import Coordinates
@@ -103,8 +103,8 @@ class Face:
         if point.ray is Ray.DUAL:
             allowed = share * abs(data.rhs @ point.y) / rhs_norm
             return allowed, allowed / rounding
-        cost_norm = np.sqrt(data.objective**2 @ data.entries.weight)
-        s, t = min(1.0, cost_norm) or 1.0, min(1.0, rhs_norm)
+        cost_norm = data.objective_norm
+        s, t = norm_floor(cost_norm), norm_floor(float(rhs_norm))
         allowed = share * (s + cost_norm)
         # ⟨X, Z⟩ gains t⟨S, X⟩, and ⟨S, X⟩ is zero only to rounding.
         x = data.entries.weight * data.entries.gather(point.x)

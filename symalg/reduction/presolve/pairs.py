@@ -42,11 +42,11 @@ def join_split_variables(problem: Problem) -> Reduction | None:
     return Reduction(problem, Problem.from_data(regrouping.data), lift, (step,))
 
 
-def opposite_columns(matrix: sp.csc_array, seed: int = 0) -> tuple[np.ndarray, np.ndarray]:
+def opposite_columns(matrix: sp.csc_array) -> tuple[np.ndarray, np.ndarray]:
     """Return disjoint pairs of columns that sum to zero, sorted by the first."""
     matrix.sort_indices()
     # Opposite columns round alike, so their random sums are exactly opposite.
-    sums = matrix.T @ np.random.default_rng(seed).uniform(1, 2, matrix.shape[0])
+    sums = matrix.T @ np.random.default_rng(0).uniform(1, 2, matrix.shape[0])
     order = np.lexsort((sums, abs(sums)))
     (meeting,) = np.nonzero((sums[order[:-1]] < 0) & (sums[order[:-1]] == -sums[order[1:]]))
     meeting = meeting[np.argsort(order[meeting])]

@@ -40,9 +40,7 @@ class Dependence:
     contradiction: np.ndarray | None = None
 
 
-def find_dependence(
-    matrix: sp.csr_array, rhs: np.ndarray, tolerance: float, seed: int = 0
-) -> Dependence:
+def find_dependence(matrix: sp.csr_array, rhs: np.ndarray, tolerance: float) -> Dependence:
     """Examine ``matrix @ x = rhs``, whatever the scale of each equation.
 
     Right-hand sides that disagree by under a tenth of ``tolerance`` count as rounded.
@@ -65,7 +63,7 @@ def find_dependence(
     )
     core = _core(unit, np.flatnonzero(~redundant))
     if len(core):
-        found = _examine(unit[core], (scale * rhs)[core], tolerance, np.random.default_rng(seed))
+        found = _examine(unit[core], (scale * rhs)[core], tolerance, np.random.default_rng(0))
         redundant[core] = found.redundant
         if found.contradiction is not None:
             y[core] = scale[core] * found.contradiction

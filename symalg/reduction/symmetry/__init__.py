@@ -23,8 +23,9 @@ from symalg.reduction.symmetry.data_algebra import data_rotations, rotating_seco
 from symalg.reduction.symmetry.flat import MATRIX, Flat
 from symalg.reduction.symmetry.refinement import Sketch, sketch, stabilize
 from symalg.reduction.symmetry.statement import restrict
-from symalg.reduction.symmetry.subspace import Pattern, Subspace, facts_of
+from symalg.reduction.symmetry.subspace import Pattern, Subspace
 from symalg.reduction.symmetry.triangles import Triangles
+from symalg.wedderburn.components import facts_of
 
 log = logging.getLogger(__name__)
 

@@ -22,7 +22,7 @@ from symalg.reduction.symmetry.flat import MATRIX, Flat
 from symalg.reduction.symmetry.rotation import Rotation
 from symalg.reduction.symmetry.triangles import Triangles
 from symalg.runtime.memory import require_memory
-from symalg.wedderburn.components import Component, Field, usual_order
+from symalg.wedderburn.components import Component, Field, facts_of
 
 # Matrices this many times larger than their algebra are not split themselves.
 _LARGER = 4
@@ -188,16 +188,6 @@ class Subspace:
             rows = first + np.arange(block.size)
             indices.append(self.layout.index(rows[:, None] if block.is_matrix else rows, rows))
         return indices
-
-
-def facts_of(blocks: list[Component]) -> dict[str, Any]:
-    """Return the sizes of the algebra with these components."""
-    return {
-        "order": sum(b.real_order * b.multiplicity for b in blocks),
-        "dimension": sum(b.dimension for b in blocks),
-        "symmetric_dimension": sum(b.size + b.real_order * (b.size - 1) // 2 for b in blocks),
-        "blocks": tuple(blocks[k] for k in usual_order(blocks)),
-    }
 
 
 def _repeated(blocks: list[Component], copies: int) -> list[Component]:

@@ -71,10 +71,6 @@ class Triangles:
             pairs.append([rows[:, side].ravel() for side in np.triu_indices(size)])
         return np.hstack(pairs)
 
-    def matrix(self, packed: np.ndarray, part: int) -> np.ndarray:
-        """Return one part of a packed matrix."""
-        return packed[self.span(part)][self.unpacking(self.sizes[part])]
-
     def square(self, packed: np.ndarray) -> np.ndarray:
         """Return the square of a packed matrix."""
         squares = []
