@@ -2,10 +2,10 @@
 
 import sys
 import time
-import tomllib
 from pathlib import Path
 
 import networkx as nx
+from cases import published
 from claims import THREADS, Claims, run_parts, symalg
 
 from symalg import coherent_closure, decompose, generated_algebra, graph, lovasz_theta
@@ -43,10 +43,7 @@ def hidden_blocks(claims: Claims, folder: Path) -> None:
 
 
 def inside_values(claims: Claims, folder: Path) -> None:
-    crossing, erdos_renyi = (
-        tomllib.loads((ROOT / "data" / f"{name}.toml").read_text("utf-8"))
-        for name in ("crossing", "erdos-renyi")
-    )
+    crossing, erdos_renyi = (published(name) for name in ("crossing", "erdos-renyi"))
     cases = [(("crossing", r), crossing[r]) for r in "78"]
     cases += [
         (("theta", f"er:{q}", "--prime"), row)

@@ -5,8 +5,8 @@ from fractions import Fraction
 from pathlib import Path
 from statistics import median
 
+from cases import published
 from claims import SHARED, THREADS, Claims, run_parts, symalg
-from discrete_tables import published
 from peers import run_peer
 
 QAPLIB = SHARED / "data/qaplib"

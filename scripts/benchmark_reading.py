@@ -8,7 +8,6 @@ import io
 import logging
 import struct
 import sys
-import tempfile
 import time
 import zipfile
 import zlib
@@ -20,7 +19,7 @@ import igraph
 import networkx as nx
 import numpy as np
 import scipy.io
-from claims import SHARED, THREADS, Claims
+from claims import SHARED, THREADS, Claims, run_parts
 from peers import measure
 
 import symalg
@@ -109,7 +108,8 @@ GROWING: dict[str, tuple[Callable[[Any], object], Callable[[int], str]]] = {
 }
 
 
-def check_growth(claims: Claims, path: Path) -> None:
+def growth(claims: Claims, folder: Path) -> None:
+    path = folder / "input"
     for name, (read, write) in GROWING.items():
         small = path.with_name("small")
         small.write_text(write(50_000))
@@ -123,7 +123,8 @@ def check_growth(claims: Claims, path: Path) -> None:
         )
 
 
-def check_speed(claims: Claims, path: Path) -> None:
+def speed(claims: Claims, folder: Path) -> None:
+    path = folder / "input"
     listed = RANDOM.permutation(np.concatenate(list(symalg.graph("er:157").edge_batches())))
     path.write_text(lines("{} {}", RANDOM.permutation(listed.max() + 1)[listed].tolist()))
     claims.at_most(
@@ -165,7 +166,7 @@ def npz(order: int) -> bytes:
     return buffer.getvalue()
 
 
-def refusals() -> list[tuple[str, str, str | bytes, str]]:
+def refused_files() -> list[tuple[str, str, str | bytes, str]]:
     """Return each case's name, command and file, and words that its message must hold."""
     entities = lines('<!ENTITY e{0} "' + "&e{1};" * 10 + '">', ((k + 1, k) for k in range(12)))
     market = "%%MatrixMarket matrix coordinate real general\n"
@@ -207,11 +208,12 @@ def refusals() -> list[tuple[str, str, str | bytes, str]]:
     ]
 
 
-def check_refusals(claims: Claims, path: Path) -> None:
+def refusals(claims: Claims, folder: Path) -> None:
+    path = folder / "input"
     capped = ["sh", "-c", 'ulimit -v 2000000 && exec "$@"', "sh", sys.executable, "-m", "symalg"]
     done = measure([*capped, "theta", "petersen"], THREADS)
     claims.holds("a small problem is solved under the cap", done.code == 0)
-    for name, command, contents, words in refusals():
+    for name, command, contents, words in refused_files():
         path.write_bytes(contents.encode() if isinstance(contents, str) else contents)
         argument = str(contents if command == "sos" else path)
         done = measure([*capped, *command.split(), argument], THREADS, time_limit=60)
@@ -221,17 +223,6 @@ def check_refusals(claims: Claims, path: Path) -> None:
             claims.holds(f"refused: {name}", False, f"status {done.code}, {done.errors[-300:]}")
 
 
-def main() -> int:
-    checks = {"speed": check_speed, "growth": check_growth, "refusals": check_refusals}
-    if unknown := set(sys.argv[1:]) - set(checks):
-        sys.exit(f"unknown part {unknown.pop()!r}; choose from {', '.join(checks)}")
-    logging.disable(logging.WARNING)
-    claims = Claims()
-    with tempfile.TemporaryDirectory() as folder:
-        for part in sys.argv[1:] or checks:
-            checks[part](claims, Path(folder, "input"))
-    return claims.missed > 0
-
-
 if __name__ == "__main__":
-    sys.exit(main())
+    logging.disable(logging.WARNING)
+    run_parts(__doc__, [speed, growth, refusals])

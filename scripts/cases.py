@@ -1,8 +1,15 @@
-"""Running the cases of a table, one after another or as tasks of a Dask cluster."""
+"""The published cases of a table, run one after another or as tasks of a Dask cluster."""
 
 import argparse
+import tomllib
 from collections.abc import Callable, Iterable, Iterator
+from pathlib import Path
 from typing import Any
+
+
+def published(name: str) -> dict[str, Any]:
+    """Return a file of ``data/``."""
+    return tomllib.loads((Path(__file__).parents[1] / "data" / f"{name}.toml").read_text("utf-8"))
 
 
 def case_parser(description: str | None) -> argparse.ArgumentParser:

@@ -1,20 +1,12 @@
 """What the tables of bounds for discrete problems share."""
 
 import math
-import tomllib
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any
 
 from cases import case_parser, run_cases
 
-DATA = Path(__file__).parents[1] / "data"
 COLUMNS = ("published", "reference", "our bound", "we found", "best known", "seconds", "theirs")
-
-
-def published(name: str) -> dict[str, Any]:
-    """Return a file of ``data/``."""
-    return tomllib.loads((DATA / f"{name}.toml").read_text("utf-8"))
 
 
 def summary(bound: Any, recomputed: Any) -> dict[str, Any]:

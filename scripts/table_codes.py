@@ -2,15 +2,12 @@
 
 import math
 import sys
-import tomllib
-from pathlib import Path
 
-from cases import case_parser, run_cases
+from cases import case_parser, published, run_cases
 
 import symalg
 
-DATA = Path(__file__).parents[1] / "data"
-PUBLISHED = tomllib.loads((DATA / "codes.toml").read_text("utf-8"))["bounds"]
+PUBLISHED = published("codes")["bounds"]
 
 
 def compute(row: dict) -> dict:

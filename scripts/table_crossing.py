@@ -5,23 +5,19 @@ With ``--seeds 10``, every case is also solved and checked for each of the seeds
 
 import math
 import sys
-import tomllib
 from collections import Counter
 from itertools import product
-from pathlib import Path
 
-from cases import case_parser, run_cases
+from cases import case_parser, published, run_cases
 
 import symalg
 
-DATA = Path(__file__).parents[1] / "data"
 
-
-def published() -> dict[tuple[str, int], dict]:
+def timed_rows() -> dict[tuple[str, int], dict]:
     """Return each case that has a published time, and α_5."""
     rows = {}
     for family in ("crossing", "erdos-renyi"):
-        for size, row in tomllib.loads((DATA / f"{family}.toml").read_text("utf-8")).items():
+        for size, row in published(family).items():
             if family == "erdos-renyi":
                 row |= {
                     "dimension": 2 * int(size) + 11,
@@ -69,7 +65,7 @@ def main() -> int:
     parser = case_parser(__doc__)
     parser.add_argument("--seeds", type=int, default=1)
     parser.add_argument("--method", default="auto")
-    options, rows, wrong = parser.parse_args(), published(), 0
+    options, rows, wrong = parser.parse_args(), timed_rows(), 0
     print(f"  {'':10}{'d':>6}{'value':>13}{'seconds':>10}  blocks")
     cases = product(rows, range(options.seeds), [options.method])
     for (case, seed, _), ours in run_cases(compute, cases, options):

@@ -3,14 +3,12 @@
 import math
 import sys
 import time
-import tomllib
-from pathlib import Path
 
-from cases import case_parser, run_cases
+from cases import case_parser, published, run_cases
 
 import symalg
 
-TABLES = tomllib.loads((Path(__file__).parents[1] / "data" / "kissing.toml").read_text("utf-8"))
+TABLES = published("kissing")
 
 
 def compute(case: tuple[str, int, int, float]) -> tuple[str, float, float, float]:

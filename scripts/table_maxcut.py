@@ -3,8 +3,9 @@
 import sys
 
 import numpy as np
+from cases import published
 from claims import SHARED
-from discrete_tables import print_table, published, summary
+from discrete_tables import print_table, summary
 
 import symalg
 

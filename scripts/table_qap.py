@@ -6,8 +6,9 @@ Instances of size 12 get the gangster relaxation, and the others the doubly nonn
 import sys
 
 import numpy as np
+from cases import published
 from claims import SHARED
-from discrete_tables import print_table, published, summary
+from discrete_tables import print_table, summary
 
 import symalg
 from symalg.formats.qaplib import read_qap

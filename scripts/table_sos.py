@@ -2,14 +2,12 @@
 
 import math
 import sys
-import tomllib
-from pathlib import Path
 
-from cases import case_parser, run_cases
+from cases import case_parser, published, run_cases
 
 import symalg
 
-ROWS = tomllib.loads((Path(__file__).parents[1] / "data" / "sos.toml").read_text("utf-8"))
+ROWS = published("sos")
 
 
 def compute(polynomial: str) -> tuple[str, float | None, float | None, list[int]]:

@@ -2,11 +2,10 @@
 
 import math
 import sys
-import tomllib
 from itertools import product
 from pathlib import Path
 
-from cases import case_parser, run_cases
+from cases import case_parser, published, run_cases
 
 import symalg
 
@@ -35,7 +34,7 @@ def agrees(ours: dict, row: dict) -> bool:
 
 def main() -> int:
     options, wrong = case_parser(__doc__).parse_args(), 0
-    rows = tomllib.loads((DATA / "trusses.toml").read_text("utf-8"))["designs"]
+    rows = published("trusses")["designs"]
     print("truss        omega   reference  reduce        ours  variables  largest block")
     for (row, reduce), ours in run_cases(compute, product(rows, ("auto", "none")), options):
         right = agrees(ours, row)

@@ -17,5 +17,5 @@ def table(name):
 CROSSING = table("crossing.toml")
 ERDOS_RENYI = table("erdos-renyi.toml")
 QAP, TSP, CUTS = (by_name(f"{name}.toml") for name in ("qap", "tsp", "cuts"))
-KISSING = tomllib.loads((DATA / "kissing.toml").read_text(encoding="utf-8"))
-SOS = tomllib.loads((DATA / "sos.toml").read_text(encoding="utf-8"))
+KISSING = by_name("kissing.toml")
+SOS = by_name("sos.toml")

@@ -1,5 +1,4 @@
 import math
-import tomllib
 from fractions import Fraction
 
 import pytest
@@ -12,9 +11,9 @@ from symalg.applications.codes.programs import BOUNDS
 from tests.lexicodes import lexicode_size
 from tests.outside import csdp_optimum
 from tests.program import program
-from tests.published import DATA
+from tests.published import by_name
 
-PUBLISHED = tomllib.loads((DATA / "codes.toml").read_text(encoding="utf-8"))["bounds"]
+PUBLISHED = by_name("codes.toml")["bounds"]
 
 
 @pytest.mark.parametrize("row", PUBLISHED, ids="{0[bound]}-{0[q]}-{0[n]}-{0[d]}".format)

@@ -1,6 +1,5 @@
 import itertools
 import json
-import tomllib
 from pathlib import Path
 
 import numpy as np
@@ -15,9 +14,9 @@ from symalg import design_truss
 from symalg.applications.ground_structure import GroundStructure, dome
 from tests.outside import csdp_optimum
 from tests.program import program
-from tests.published import DATA
+from tests.published import DATA, by_name
 
-DESIGNS = tomllib.loads((DATA / "trusses.toml").read_text(encoding="utf-8"))["designs"]
+DESIGNS = by_name("trusses.toml")["designs"]
 TRIPOD = {
     key: value
     for key, value in json.loads((DATA / "tripod.json").read_text(encoding="utf-8")).items()

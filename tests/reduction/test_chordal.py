@@ -5,6 +5,7 @@ import scipy.sparse as sp
 from hypothesis import given
 from hypothesis import strategies as st
 
+from scripts.written_out import max_cut
 from symalg.formats.problems import read_problem, write_problem
 from symalg.pipeline import reduce
 from symalg.problems.assembly import LowRank
@@ -35,11 +36,6 @@ def random_tree(seed, order=25):
 
 def unit(order, i):
     return sp.coo_array(([1.0], ([i], [i])), shape=(order, order))
-
-
-def max_cut(graph):
-    diagonal = [(unit(len(graph), i), 1) for i in range(len(graph))]
-    return Problem(maximize=nx.laplacian_matrix(graph, sorted(graph)) / 4, equalities=diagonal)
 
 
 @given(SEEDS)

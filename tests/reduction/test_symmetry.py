@@ -367,8 +367,8 @@ def test_a_face_is_lifted():
     solution = solve(problem, reduce="blocks", tolerance=1e-12)
     assert (solution.status, solution.value) == ("optimal", pytest.approx(0, abs=1e-9))
     assert solution.facts["group_order"] == 2
-    if solution.on_face:
-        np.testing.assert_allclose(abs(solution.point.faces[0]), unit[:, :1], atol=1e-12)
+    assert solution.on_face
+    np.testing.assert_allclose(abs(solution.point.faces[0]), unit[:, :1], atol=1e-12)
 
 
 def test_a_problem_without_symmetry_is_left_as_it_is():
