@@ -214,6 +214,9 @@ class Solution:
         """Return an expression's value, or a constraint's multiplier, in an `InvariantProblem`."""
         return None if self.point is None else self.problem.look_up(self.point, key)
 
+    # Python would otherwise iterate by indexing, and without a point it would never stop.
+    __iter__ = None
+
     def __repr__(self) -> str:
         value = "None" if self.value is None else f"{self.value:.9g}"
         return f"Solution(status='{self.status}', value={value}, errors={self.errors})"

@@ -59,6 +59,7 @@ class Reduction:
             lifted,
             method=solution.method,
             iterations=solution.iterations,
+            history=solution.history,
             seconds=solution.seconds,
             facts=self.facts,
             steps=self.steps + solution.steps,

@@ -198,3 +198,14 @@ def test_a_loose_tolerance_does_not_take_a_large_optimum_for_a_ray(method):
     problem = Problem(maximize=np.array([1.0, 0]), equalities=[(np.array([1e-6, 1]), 1)])
     solution = symalg.solve(problem, method=method, tolerance=1e-2, presolve=False)
     assert (solution.status, solution.value) == ("optimal", pytest.approx(1e6, rel=0.1))
+
+
+def test_a_lifted_solution_keeps_its_history():
+    reduction = symalg.reduce(maxcut(PENTAGON))
+    solution = symalg.solve(reduction.problem)
+    assert reduction.lift(solution).history == solution.history != ()
+
+
+def test_a_solution_without_a_point_is_not_iterable():
+    with pytest.raises(TypeError):
+        iter(replace(symalg.solve(maxcut(PENTAGON)), point=None))
