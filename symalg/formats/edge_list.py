@@ -37,7 +37,7 @@ def parse_edge_list(
     >>> parse_edge_list(Text("path", b"b,a\\na,c")).names
     ['b', 'a', 'c']
     """
-    if is_list_of_pairs(text):
+    if is_list_of_pairs(text, guessed=may_have_header):
         return _numbered(_bracketed_pairs(text), base)
     text = _tidied(text)
     body = _numeric_part(text.uncommented(*COMMENTS).spaced(_PUNCTUATION), base is not None)
@@ -95,10 +95,12 @@ def _edge_columns(text: Text, header: Line, names: list[bytes]) -> Text:
     return columns.selected(text, header, chosen)
 
 
-def is_list_of_pairs(text: Text) -> bool:
+def is_list_of_pairs(text: Text, guessed: bool = True) -> bool:
     """Return whether this is ``[(1, 2), (2, 3), ...]``, as Python and GAP print edges."""
-    # Two pairs in square brackets are a matrix.
-    return bool(_LIST_OF_PAIRS.fullmatch(text.data)) and text.data.count(b"[") != 3
+    # Two pairs in square brackets are a matrix, unless the user has named the format.
+    return bool(_LIST_OF_PAIRS.fullmatch(text.data)) and not (
+        guessed and text.data.count(b"[") == 3
+    )
 
 
 def _bracketed_pairs(text: Text) -> edges.Pairs:

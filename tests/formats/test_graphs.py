@@ -238,3 +238,8 @@ def test_a_small_list_is_never_taken_for_another_graph(tmp_path_factory, order, 
         assert "--format gset or --format edges" in error.reason
         found = read_graph(path, "gset" if header else "edges")
     assert (found.order, found.edges.tolist()) == (order, sorted(map(list, pairs)))
+
+
+@pytest.mark.parametrize("format", ["edges", "edges-1"])
+def test_two_bracketed_pairs_are_edges_when_the_format_says_so(format, saved):
+    assert read_graph(saved("[[1,2],[2,3]]"), format).edges.tolist() == [[0, 1], [1, 2]]
