@@ -47,6 +47,7 @@ def examples():
         "PermutationGroup": symalg.PermutationGroup([[1, 0]]),
         "Algebra": algebra,
         "tensor product": symalg.tensor_product(algebra, algebra),
+        "Terwilliger algebra": symalg.terwilliger_algebra(2),
         "explicit algebra": symalg.explicit_algebra([[[1]]]),
         "Element": algebra.identity,
         "decomposition": symalg.decompose(algebra),
