@@ -53,7 +53,7 @@ def two_workers(claims: Claims, folder: Path) -> None:
     for bits in 10, 40:
         element = np.random.default_rng(0).integers(-(2**bits), 2**bits, large.dimension)
         seconds, products = [], []
-        for workers in 1, 2:
+        for workers in (1, 2) * 3:  # Taking turns spreads the machine's slow spells over both.
             with (
                 LocalCluster(n_workers=workers, **options) as cluster,
                 Client(cluster) as client,
@@ -65,9 +65,10 @@ def two_workers(claims: Claims, folder: Path) -> None:
                 products.append(large.multiply(element, large.transpose(element)))
                 seconds.append(time.perf_counter() - started)
         name = f"rows of an exact product for R = 10, with {bits} bits"
-        print(f"       {name}: {seconds[0]:.1f} s and {seconds[1]:.1f} s")
-        claims.at_least(f"{name}, two workers against one", seconds[0] / seconds[1], 1.6)
-        claims.holds("the same integers", np.array_equal(*products))
+        one, two = np.median(np.reshape(seconds, (-1, 2)), axis=0)
+        print(f"       {name}: {one:.1f} s and {two:.1f} s, the medians of {np.round(seconds, 1)}")
+        claims.at_least(f"{name}, two workers against one", one / two, 1.6)
+        claims.holds("the same integers", all(np.array_equal(products[0], p) for p in products[1:]))
 
 
 def interrupt(claims: Claims, folder: Path) -> None:
