@@ -15,8 +15,8 @@ from symalg.errors import NotInvariantError
 from symalg.groups.matrices.commutant import orthogonal_basis, trace
 from symalg.groups.matrices.group import MatrixGroup
 from symalg.groups.matrices.intertwiners import intertwiners
-from symalg.linalg.integers import pivot_columns
-from symalg.linalg.rationals import exact_matrix, float_matrix, fraction
+from symalg.linalg.exact.integers import pivot_columns
+from symalg.linalg.exact.rationals import exact_matrix, float_matrix, fraction, fraction_matrix
 from symalg.linalg.tolerances import DOUBLE
 from symalg.runtime.memory import require_memory
 
@@ -142,4 +142,4 @@ def _numbers(matrix: fmpq_mat, *sources: np.ndarray) -> np.ndarray:
     """Return a matrix as an array: of floats, if it was computed from any."""
     if any(source.dtype.kind == "f" for source in sources):
         return float_matrix(matrix)
-    return numbers.number_array([list(map(fraction, row)) for row in matrix.tolist()])
+    return numbers.number_array(fraction_matrix(matrix))

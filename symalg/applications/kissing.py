@@ -17,7 +17,7 @@ from symalg.applications.base import (
     time_limited,
 )
 from symalg.errors import InputError
-from symalg.linalg.rationals import rational
+from symalg.linalg.exact.rationals import rational
 from symalg.polynomials.spherical import KISSING, KissingProgram, check_dimension, gegenbauer
 from symalg.polynomials.spherical_samples import SampledKissing, least_half_degree
 from symalg.problems.meaning import Claim, Meaning

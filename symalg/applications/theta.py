@@ -28,6 +28,7 @@ from symalg.formats.graphs import source as graphs
 from symalg.groups.graphs.automorphisms import automorphism_group, check_automorphisms
 from symalg.groups.graphs.graph import Graph
 from symalg.groups.permutation_group import PermutationGroup
+from symalg.linalg.exact.dyadic import binary_exponent
 from symalg.problems.invariant import InvariantProblem
 from symalg.problems.meaning import Claim, Meaning
 from symalg.problems.modelling.variables import MatrixVariable
@@ -174,8 +175,7 @@ class Theta:
 
 def _near_root(weight: Fraction) -> Fraction:
     """Return a power of two near the square root, or zero for zero."""
-    bits = weight.numerator.bit_length() - weight.denominator.bit_length()
-    return Fraction(2) ** ((bits + 1) // 2) if weight else weight
+    return Fraction(2) ** ((binary_exponent(weight) + 1) // 2) if weight else weight
 
 
 def checked_weights(weights: Any, graph: Graph) -> np.ndarray:

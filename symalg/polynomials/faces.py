@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 from flint import fmpq_mat
 
+from symalg.linalg.exact.rationals import rational
 from symalg.linalg.rank import independent_columns
-from symalg.linalg.rationals import rational
 from symalg.polynomials.gram import GramProgram
 from symalg.problems.solution import Solution
 

@@ -11,8 +11,8 @@ from flint import fmpq, fmpq_mat, fmpq_mpoly
 
 from symalg.errors import NumericalError
 from symalg.groups.action import Action, trivial
+from symalg.linalg.exact.rationals import float_matrix
 from symalg.linalg.rank import pivoted_cholesky
-from symalg.linalg.rationals import float_matrix
 from symalg.linalg.tolerances import DOUBLE
 from symalg.polynomials.landscape import monomial_values
 from symalg.polynomials.polynomial import Polynomial, ring

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from flint import fmpq, fmpq_mpoly
 
-from symalg.linalg.rationals import rational
+from symalg.linalg.exact.rationals import rational
 from symalg.polynomials.polynomial import Polynomial, Substitution
 
 # Random points are tried at sizes up to 2^±this, and the best few are improved.

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 from flint import fmpq
 
-from symalg.linalg.rationals import fraction
+from symalg.linalg.exact.dyadic import binary_exponent
+from symalg.linalg.exact.rationals import fraction
 from symalg.polynomials.faces import Solve
 from symalg.polynomials.newton import product_table
 from symalg.polynomials.polynomial import Polynomial
@@ -49,8 +50,7 @@ def dominated_factor(matrix: np.ndarray) -> tuple[Fraction, np.ndarray] | None:
         return None
     least = Fraction(part.diagonal().min())
     for bits in _BITS:
-        weight = Fraction(2) ** (least.numerator.bit_length() - least.denominator.bit_length())
-        weight /= 4**bits
+        weight = Fraction(2) ** binary_exponent(least) / 4**bits
         if (triangle := _cholesky(part // weight)) is not None:
             factor[:, used] = triangle
             return weight, factor

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple, NoReturn
 from flint import fmpq, fmpq_mpoly
 
 from symalg.errors import InputError, TooLargeError
-from symalg.linalg.rationals import rational
+from symalg.linalg.exact.rationals import rational
 from symalg.polynomials.polynomial import Arithmetic, Polynomial, ring
 
 _DEEPEST = 120

@@ -15,7 +15,7 @@ from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpz_mat
 
 from symalg.algebra.words import whole_number
 from symalg.errors import InputError, TooLargeError
-from symalg.linalg.rationals import fraction
+from symalg.linalg.exact.rationals import fraction
 
 RING = fmpq_mpoly_ctx.get(("u", "v", "t"))
 U, V, T = RING.gens()

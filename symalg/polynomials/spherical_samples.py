@@ -10,7 +10,7 @@ import numpy as np
 from flint import fmpq_mpoly, fmpz_mat
 
 from symalg.errors import TooLargeError
-from symalg.linalg.rationals import fraction, rational
+from symalg.linalg.exact.rationals import fraction, rational
 from symalg.linalg.wide import FLOAT_BITS, Wide
 from symalg.polynomials.sampled import (
     Samples,

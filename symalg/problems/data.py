@@ -10,6 +10,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from symalg.errors import InputError
+from symalg.linalg.exact.dyadic import nearest
 from symalg.linalg.summation import Rounded, product
 from symalg.linalg.tolerances import DOUBLE
 from symalg.linalg.updated import Updated
@@ -102,12 +103,6 @@ class ExactData:
         entries = [(*entry[:4], nearest(entry[4], bits)) for entry in self.entries]
         rhs = [nearest(value, bits) for value in self.rhs]
         return ExactData(entries, rhs, nearest(self.offset, bits))
-
-
-def nearest(value: Fraction, bits: int) -> Fraction:
-    unit = Fraction(2) ** (value.numerator.bit_length() - value.denominator.bit_length())
-    unit /= 2 ** (bits - (abs(value) >= unit))
-    return round(value / unit) * unit
 
 
 class Source(NamedTuple):

@@ -76,7 +76,7 @@ def _terms(affine: Affine, rows: np.ndarray, columns: np.ndarray) -> tuple[np.nd
 
 
 def _solved(matrix: np.ndarray, right: np.ndarray) -> np.ndarray:
-    from symalg.linalg.rationals import exact_matrix, fraction  # Loads FLINT.
+    from symalg.linalg.exact.rationals import exact_matrix, fraction_matrix  # Loads FLINT.
 
     solution = exact_matrix(matrix).solve(exact_matrix(right[:, None]))
-    return np.array([fraction(x) for x in solution.entries()], dtype=object)
+    return fraction_matrix(solution)[:, 0]

@@ -12,7 +12,7 @@ import sympy
 from flint import fmpq, fmpz_mat
 
 import symalg
-from symalg.linalg.rationals import fraction
+from symalg.linalg.exact.rationals import fraction
 from symalg.polynomials.spherical import KissingProgram
 from tests.program import program
 from tests.published import SOS

@@ -8,7 +8,7 @@ import numpy as np
 
 from symalg.algebra import numbers
 from symalg.errors import InputError
-from symalg.linalg.integers import null_space
+from symalg.linalg.exact.integers import null_space
 from symalg.linalg.tolerances import DOUBLE
 
 

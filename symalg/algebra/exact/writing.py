@@ -13,6 +13,7 @@ from flint import fmpq_mat, fmpq_poly, fmpz_mat, fmpz_poly
 
 from symalg.algebra.exact.algebraic import cosine_angles, real_root
 from symalg.algebra.exact.real_field import RealField
+from symalg.algebra.exact.scalars import as_expression
 
 _ONE, _THETA = fmpq_poly([1]), fmpq_poly([0, 1])
 # A sum of more cosines reads worse than a polynomial, unless the field has no fewer.
@@ -50,13 +51,13 @@ class Writer:
 
     def _number(self, number: fmpq_poly) -> Any:
         if number.degree() < 1:
-            return _rational(number[0])
+            return as_expression(number[0])
         if (cosine := self._cosines.get(_direction(number))) is not None:
-            return _rational(number.leading_coefficient()) * cosine
+            return as_expression(number.leading_coefficient()) * cosine
         inverse, expressions = self._basis
         weights = (self.field.vector([number]) * inverse).entries()
         return sympy.Add(
-            *(_rational(w) * x for w, x in zip(weights, expressions, strict=True) if w)
+            *(as_expression(w) * x for w, x in zip(weights, expressions, strict=True) if w)
         )
 
     def with_roots(self, factor: fmpq_poly, squares: list[fmpq_poly]) -> Any:
@@ -73,7 +74,7 @@ class Writer:
                 return self._sign(factor) * self._root(square)
         roots = sympy.Mul(*map(self._root, squares))
         if factor.degree() < 1 and not roots.is_Add:
-            return _rational(factor[0]) * roots
+            return as_expression(factor[0]) * roots
         if any(not power.base.is_Rational for power in roots.atoms(sympy.Pow)):
             sign = self._sign(factor)
             content, positive = self._number(sign * factor).as_content_primitive()
@@ -84,7 +85,7 @@ class Writer:
         if (key := tuple(square.coeffs())) in self._roots:
             return self._roots[key]
         if square.degree() > 0 and (found := self._squared_cosines.get(_direction(square))):
-            root = sympy.sqrt(_rational(square.leading_coefficient() / found[0])) * found[1]
+            root = sympy.sqrt(as_expression(square.leading_coefficient() / found[0])) * found[1]
         else:
             root = _square_root(self._number(square), denest=self.field.degree == 2)
         self._roots[key] = root
@@ -108,7 +109,7 @@ class Writer:
     def _cosines(self) -> dict[Any, Any]:
         """The monic multiples of single cosines."""
         return {
-            _direction(number): 2 * sympy.cos(angle) / _rational(number.leading_coefficient())
+            _direction(number): 2 * sympy.cos(angle) / as_expression(number.leading_coefficient())
             for number, angle in self._multiples
             if number
         }
@@ -135,7 +136,10 @@ class Writer:
             pairs = [(_THETA**t, root**t) for t in range(field.degree)]
         if field.degree == 2:  # With θ itself, the terms would not be collected.
             root = 2 * _THETA + self._coefficients[1]
-            pairs[1] = root, self._sign(root) * sympy.sqrt(_rational(field.times(root, root)[0]))
+            pairs[1] = (
+                root,
+                self._sign(root) * sympy.sqrt(as_expression(field.times(root, root)[0])),
+            )
         return field.vector([x for x, _ in pairs]).inv(), [x for _, x in pairs]
 
     def _tower(self) -> list[tuple[fmpq_poly, Any]]:
@@ -145,9 +149,9 @@ class Writer:
             # Over the quadratic subfield, θ² - sθ + q = 0.
             s = -field.times(fmpq_poly([c, 2 * (b - y), a]), field.inverse(fmpq_poly([y, a, 2])))
             w, delta = 2 * s + a or 2 * field.times(s - _THETA, _THETA) - y, 2 * _THETA - s
-            inner = self._sign(w) * sympy.sqrt(_rational(field.times(w, w)[0]))
+            inner = self._sign(w) * sympy.sqrt(as_expression(field.times(w, w)[0]))
             v, u = divmod(field.times(delta, delta), w)
-            square = _rational(u[0]) + _rational(v[0]) * inner
+            square = as_expression(u[0]) + as_expression(v[0]) * inner
             outer = self._sign(delta) * _square_root(square, denest=True)
             both = field.times(w, delta), sympy.expand(inner * outer)
             return [(_ONE, sympy.Integer(1)), (w, inner), (delta, outer), both]
@@ -215,7 +219,3 @@ def _square_root(square: Any, denest: bool) -> Any:
 def _direction(number: fmpq_poly) -> tuple[Any, ...]:
     """Return what a number shares with its rational multiples."""
     return tuple((number / number.leading_coefficient()).numer().coeffs())
-
-
-def _rational(value: Any) -> Any:
-    return sympy.Rational(int(value.p), int(value.q))

@@ -20,7 +20,7 @@ from symalg.applications.sos.result import SosBound
 from symalg.applications.sos.weighted import proof_of, witness_of
 from symalg.errors import InputError, SymalgError
 from symalg.groups.action import Action, trivial
-from symalg.linalg.rationals import rational
+from symalg.linalg.exact.rationals import rational
 from symalg.linalg.tolerances import DOUBLE
 from symalg.pipeline.again import FollowUp, Solve
 from symalg.pipeline.options import Options

@@ -8,7 +8,7 @@ from itertools import product
 import numpy as np
 from flint import fmpq
 
-from symalg.linalg.rationals import rational
+from symalg.linalg.exact.rationals import rational
 from symalg.linalg.tolerances import DOUBLE
 from symalg.polynomials.faces import Solve
 from symalg.polynomials.landscape import Centred

@@ -13,7 +13,7 @@ from symalg.applications.sos import obstructions
 from symalg.applications.sos.points import attaining
 from symalg.applications.sos.result import SosBound
 from symalg.groups.action import Action, trivial
-from symalg.linalg.rationals import fraction, rational
+from symalg.linalg.exact.rationals import fraction, rational
 from symalg.polynomials import landscape
 from symalg.polynomials.gram import GramProgram, gram_program
 from symalg.polynomials.hierarchy.frames import Frame

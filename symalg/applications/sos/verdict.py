@@ -14,7 +14,7 @@ from symalg.applications.sos import obstructions
 from symalg.applications.sos.program import SumOfSquares, examined
 from symalg.applications.sos.result import SosBound
 from symalg.errors import SymalgError
-from symalg.linalg.rationals import fraction
+from symalg.linalg.exact.rationals import fraction
 from symalg.pipeline import entry as path
 from symalg.pipeline.again import FollowUp, Solve
 from symalg.pipeline.options import Options

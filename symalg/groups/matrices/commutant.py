@@ -11,7 +11,7 @@ from typing import Any
 from flint import fmpq_mat
 
 from symalg.groups.matrices.intertwiners import intertwiners, primitive
-from symalg.linalg.integers import pivot_columns
+from symalg.linalg.exact.integers import pivot_columns
 
 # A matrix with a longer squared norm is scaled down, so that floats can hold its products.
 _MOST_BITS = 40

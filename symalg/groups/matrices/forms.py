@@ -6,7 +6,7 @@ from scipy.sparse.linalg import LinearOperator, lsqr
 
 from symalg.errors import InputError
 from symalg.groups.matrices.intertwiners import intertwiners
-from symalg.linalg.integers import from_flint, is_semidefinite
+from symalg.linalg.exact.integers import from_flint, is_semidefinite
 
 #: Floats may miss an orthogonal matrix by this much.
 NOISE = 1e-8

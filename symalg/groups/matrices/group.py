@@ -9,8 +9,8 @@ import scipy.sparse as sp
 from symalg.errors import InputError
 from symalg.groups.matrices.forms import NOISE, exact_form, rounded_form
 from symalg.groups.matrices.reading import exact_entries, real_and_imaginary
+from symalg.linalg.exact.rationals import exact_matrix, fraction_matrix
 from symalg.linalg.hermitian import embed, unembed
-from symalg.linalg.rationals import exact_matrix, fraction
 from symalg.runtime.memory import require_memory
 
 
@@ -105,7 +105,7 @@ class MatrixGroup:
         exact = list(map(exact_matrix, self.rational))
         if all(g.transpose() * g == g**0 for g in exact):
             return None
-        return np.array([list(map(fraction, row)) for row in exact_form(exact).tolist()], object)
+        return fraction_matrix(exact_form(exact))
 
     def __repr__(self) -> str:
         count, kind = len(self.generators), "complex" if self.is_complex else "real"

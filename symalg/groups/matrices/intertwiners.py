@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from flint import fmpq_mat, fmpz_mat
 
-from symalg.linalg.integers import PRIME, as_flint, from_flint, modular_pivots
+from symalg.linalg.exact.integers import PRIME, as_flint, from_flint, modular_pivots
 from symalg.runtime.memory import require_memory
 
 

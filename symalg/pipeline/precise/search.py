@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from symalg.errors import InputError
+from symalg.linalg.exact.rationals import quick
 from symalg.linalg.precision import DOUBLE_BITS, MOST_BITS
 from symalg.pipeline.once import solve_once
 from symalg.pipeline.options import Options
@@ -15,7 +16,7 @@ from symalg.problems.cone import Kind
 from symalg.problems.invariant import InvariantProblem
 from symalg.problems.penalty import cone_diagonal, with_cost
 from symalg.problems.precise.blocks import ExactTable
-from symalg.problems.precise.numbers import is_definite, quick
+from symalg.problems.precise.numbers import is_definite
 from symalg.problems.precise.penalty import penalised
 from symalg.problems.problem import Problem
 from symalg.problems.solution import Solution, Status

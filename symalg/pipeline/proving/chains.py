@@ -12,7 +12,7 @@ import scipy.sparse as sp
 
 from symalg.formats.programs.cones import Cones
 from symalg.formats.programs.conic import ConicModel, state_conic
-from symalg.linalg.integers import null_space
+from symalg.linalg.exact.integers import null_space
 from symalg.problems.farkas.irrational import Pair
 from symalg.problems.farkas.repair import evident_link, repairs
 from symalg.problems.farkas.side import Side

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from flint import fmpq
 
 from symalg.errors import InputError, TooLargeError
-from symalg.linalg.rationals import fraction
+from symalg.linalg.exact.rationals import fraction
 from symalg.polynomials.hierarchy.words import Terms, Words, degree, scaled, words_of
 from symalg.polynomials.polynomial import Polynomial
 from symalg.polynomials.reading import Notation, in_order, read_polynomial, symbols_of

@@ -14,7 +14,7 @@ import scipy.linalg
 import scipy.sparse as sp
 
 from symalg.algebra.numbers import largest
-from symalg.linalg.integers import is_semidefinite
+from symalg.linalg.exact.integers import is_semidefinite
 from symalg.problems.farkas.repair import projected
 from symalg.problems.farkas.system import Floats, System, square
 from symalg.problems.rational_map import Map

@@ -7,7 +7,7 @@ import numpy as np
 import scipy.linalg
 
 from symalg.algebra.numbers import over_common_denominator
-from symalg.linalg.integers import PRIME, modular_pivots, rational_span, solve
+from symalg.linalg.exact.integers import PRIME, modular_pivots, rational_span, solve
 from symalg.problems.farkas.system import System, square, transposed_map
 from symalg.problems.rational_map import Map
 

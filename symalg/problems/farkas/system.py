@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
-from symalg.linalg.integers import is_semidefinite, null_space
+from symalg.linalg.exact.integers import is_semidefinite, null_space
 from symalg.problems.rational_map import Map
 from symalg.problems.solution import Ray
 

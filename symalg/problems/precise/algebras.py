@@ -16,10 +16,11 @@ import scipy.sparse as sp
 from symalg.algebra import numbers
 from symalg.algebra.base import Algebra
 from symalg.algebra.numbers import fractions
+from symalg.linalg.exact.rationals import fraction, quick
 from symalg.problems.invariant import InvariantProblem, with_objective
 from symalg.problems.linear_form import InvariantPoint, LinearForm
 from symalg.problems.modelling.expressions import Expression
-from symalg.problems.precise.numbers import norm, plain, quick, quick_map
+from symalg.problems.precise.numbers import norm, quick_map
 from symalg.problems.rational_map import Map
 from symalg.problems.solution import Precise, Residuals
 
@@ -126,7 +127,7 @@ class ExactForm:
             rhs_norms.append(norm(matrix.constant) / matrix.scale)
         objective_norm, rhs_norm = norm(form.objective), norm(rhs_norms)
         room = max((matrix.algebra.order for matrix in form.matrices), default=1) ** 0.5
-        objectives = plain(primal_objective), plain(dual_objective)
+        objectives = fraction(primal_objective), fraction(dual_objective)
         return Residuals(
             primal_objective=float(primal_objective),
             dual_objective=float(dual_objective),

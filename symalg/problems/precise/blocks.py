@@ -9,9 +9,10 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from symalg.algebra import numbers
+from symalg.linalg.exact.rationals import as_fractions, fraction, quick
 from symalg.problems.cone import Block, Entries, Kind
 from symalg.problems.data import ExactData, ProblemData
-from symalg.problems.precise.numbers import as_fractions, negativity, norm, plain, quick
+from symalg.problems.precise.numbers import negativity, norm
 from symalg.problems.rational_map import Map
 from symalg.problems.solution import Precise, Residuals
 
@@ -53,7 +54,7 @@ class ExactTable:
         at = self.entries[self.matrix.columns]
         axes = self.matrix.rows, at.block, at.row, at.column, as_fractions(self.matrix.integers)
         entries = list(zip(*(axis.tolist() for axis in axes), strict=True))
-        return ExactData(entries, as_fractions(self.rhs).tolist(), plain(self.offset))
+        return ExactData(entries, as_fractions(self.rhs).tolist(), fraction(self.offset))
 
     def data(self) -> ProblemData:
         """Return the nearest floats, which know where they came from."""
@@ -136,7 +137,7 @@ class ExactTable:
             overshoot=overshoot,
             primal_size=trace / math.sqrt(order or 1) / (rhs_norm or 1.0),
             dual_size=norm(multipliers * scale) / (objective_norm or 1.0),
-            precise=Precise(point, plain(primal), plain(dual), worth),
+            precise=Precise(point, fraction(primal), fraction(dual), worth),
         )
 
 

@@ -1,4 +1,4 @@
-"""Arrays of FLINT's rationals, which are ten times as fast as Python's."""
+"""Maps, norms and tests of definiteness for arrays of FLINT's rationals."""
 
 import math
 from bisect import bisect_left
@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from flint import fmpq
 
+from symalg.linalg.exact.rationals import quick
 from symalg.problems.rational_map import Map
 
 # Eigenvalues in double precision are good to this share of the norm.
@@ -18,27 +19,9 @@ _CLEAR = 1e-11
 _GUARD = 32
 
 
-def quick(values: Any) -> np.ndarray:
-    """Return integers, floats or fractions as FLINT's rationals."""
-    array = np.asarray(values, dtype=object)
-    found = np.empty(array.size, dtype=object)
-    found[:] = [v if type(v) is fmpq else fmpq(*v.as_integer_ratio()) for v in array.flat]
-    return found.reshape(array.shape)
-
-
 def quick_map(matrix: Map) -> Map:
     """Return the map whose `Map.apply` takes and gives such arrays."""
     return replace(matrix, integers=quick(matrix.integers) / matrix.denominator, denominator=1)
-
-
-def plain(value: Any) -> Fraction:
-    """Return one number as Python's rational."""
-    return Fraction(int(value.numerator), int(value.denominator))
-
-
-def as_fractions(values: np.ndarray) -> np.ndarray:
-    """Undo `quick`."""
-    return np.frompyfunc(plain, 1, 1)(values).astype(object)
 
 
 def norm(values: Any) -> float:

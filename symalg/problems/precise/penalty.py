@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from symalg.linalg.exact.rationals import quick
 from symalg.problems.cone import Kind
 from symalg.problems.invariant import InvariantProblem, with_objective
 from symalg.problems.penalty import cone_diagonal
 from symalg.problems.precise.algebras import tilted_form
 from symalg.problems.precise.blocks import ExactTable
-from symalg.problems.precise.numbers import quick
 from symalg.problems.problem import Problem
 
 

@@ -7,8 +7,8 @@ import scipy.linalg
 
 from symalg.algebra import numbers
 from symalg.algebra.ratios import Ratios
+from symalg.linalg.exact.dyadic import nearest
 from symalg.linalg.tolerances import DOUBLE
-from symalg.problems.data import nearest
 from symalg.problems.farkas.repair import projected
 from symalg.problems.rational_map import Map
 from symalg.runtime.memory import require_memory

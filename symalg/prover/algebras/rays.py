@@ -12,7 +12,7 @@ import numpy as np
 from symalg.algebra import numbers
 from symalg.algebra.base import Algebra
 from symalg.errors import CertificateError
-from symalg.linalg.integers import null_space
+from symalg.linalg.exact.integers import null_space
 from symalg.problems.farkas.algebras import invariant_side, symmetric_map
 from symalg.problems.farkas.system import Argument
 from symalg.problems.invariant import InvariantProblem

@@ -9,7 +9,7 @@ import numpy as np
 from symalg.checker.blocks import Block, numbered
 from symalg.checker.duality import Program
 from symalg.checker.record import over_common_denominator
-from symalg.linalg.integers import null_space, rational_span
+from symalg.linalg.exact.integers import null_space, rational_span
 from symalg.linalg.rank import independent_columns
 from symalg.problems.rational_map import Map
 

@@ -8,8 +8,8 @@ from flint import fmpq_mat
 
 from symalg.checker.record import over_common_denominator
 from symalg.formats.plain.rationals import written
-from symalg.linalg.integers import null_space
-from symalg.linalg.rationals import exact_matrix, fraction
+from symalg.linalg.exact.integers import null_space
+from symalg.linalg.exact.rationals import exact_matrix, fraction_matrix
 
 _BITS = 60
 
@@ -57,13 +57,13 @@ def exact_factor(matrix: fmpq_mat) -> dict[str, Any]:
     The matrix is V M Vᵀ, where M is its definite part on some of the rows.
     """
     echelon, rank = matrix.rref()
-    basis, entries = _fractions(echelon)[:rank].T, _fractions(matrix)
+    basis, entries = fraction_matrix(echelon)[:rank].T, fraction_matrix(matrix)
     pivots = (basis != 0).argmax(axis=0) if rank else np.zeros(0, dtype=np.int64)
     core = entries[np.ix_(pivots, pivots)]
     record = _definite_factor(core)
     if record is None:  # Floats cannot tell it from a singular matrix.
         lower, diagonal = _eliminated(core)
-        basis = _fractions(exact_matrix(basis) * exact_matrix(lower))
+        basis = fraction_matrix(exact_matrix(basis) * exact_matrix(lower))
         empty = {"exponents": [0] * rank, "positions": [], "integers": []}
         return empty | {"remainder": sparse_record(np.diag(diagonal)), "basis": basis_record(basis)}
     return record if rank == len(entries) else record | {"basis": basis_record(basis)}
@@ -75,7 +75,7 @@ def factor_on_face(matrix: fmpq_mat, kernel: fmpq_mat) -> tuple[dict[str, Any], 
     P is the kernel plus the matrix's part on that space, so it exposes all that the two do.
     """
     n = matrix.nrows()
-    integers = over_common_denominator(_fractions(kernel).ravel())[0].reshape(n, n)
+    integers = over_common_denominator(fraction_matrix(kernel).ravel())[0].reshape(n, n)
     face, on_face = null_space(integers), fmpq_mat(n, n)
     if face.size:
         columns = exact_matrix(face)
@@ -84,7 +84,7 @@ def factor_on_face(matrix: fmpq_mat, kernel: fmpq_mat) -> tuple[dict[str, Any], 
     exposed = kernel + on_face * matrix * on_face
     rest = matrix - exposed
     cofactor = (kernel + on_face).solve(off_face * (rest - rest * off_face / 2))
-    return exact_factor(exposed) | {"cofactor": sparse_record(_fractions(cofactor))}, exposed
+    return exact_factor(exposed) | {"cofactor": sparse_record(fraction_matrix(cofactor))}, exposed
 
 
 def _definite_factor(matrix: np.ndarray) -> dict[str, Any] | None:
@@ -100,7 +100,7 @@ def _definite_factor(matrix: np.ndarray) -> dict[str, Any] | None:
     for (i, j), integer in zip(record["positions"], record["integers"], strict=True):
         lower[i, j] = int(integer)
     whole = exact_matrix(lower)
-    rest = matrix / np.outer(units, units) - _fractions(whole * whole.transpose())
+    rest = matrix / np.outer(units, units) - fraction_matrix(whole * whole.transpose())
     if (2 * rest.diagonal() < abs(rest).sum(axis=1)).any():
         return None
     return record | {"remainder": sparse_record(np.triu(rest * np.outer(units, units)))}
@@ -113,8 +113,3 @@ def _eliminated(matrix: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         lower[k:, k] = rest[k:, k] / (rest[k, k] or 1)
         rest[k + 1 :, k + 1 :] -= np.outer(lower[k + 1 :, k], rest[k, k + 1 :])
     return lower, rest.diagonal()
-
-
-def _fractions(matrix: fmpq_mat) -> np.ndarray:
-    entries = np.array(list(map(fraction, matrix.entries())), dtype=object)
-    return entries.reshape(matrix.nrows(), matrix.ncols())

@@ -7,7 +7,7 @@ import numpy as np
 
 from symalg.checker.duality import Program
 from symalg.formats.plain.rationals import written
-from symalg.linalg.rationals import exact_matrix
+from symalg.linalg.exact.rationals import exact_matrix
 from symalg.problems.cone import Kind
 from symalg.problems.data import ProblemData
 from symalg.problems.farkas.blocks import block_side

@@ -13,6 +13,7 @@ from flint import fmpz_mat
 
 from symalg.checker.algebras.base import Algebra
 from symalg.checker.algebras.configuration import Configuration
+from symalg.linalg.exact.dyadic import binary_exponent
 from symalg.problems.rational_map import Map
 from symalg.runtime.progress import report
 
@@ -31,7 +32,7 @@ def fixed(values: np.ndarray, bits: int) -> np.ndarray:
 def exponent_of(values: Any) -> int:
     """Return about the binary logarithm of the largest absolute value."""
     top = Fraction(max(map(abs, values), default=0) or 1)
-    return top.numerator.bit_length() - top.denominator.bit_length()
+    return binary_exponent(top)
 
 
 def root_record(integers: np.ndarray, exponent: int, spare: int) -> dict[str, Any]:

@@ -17,7 +17,7 @@ import numpy as np
 from symalg.checker.number_field import NumberField
 from symalg.checker.record import Record
 from symalg.formats.plain.rationals import written
-from symalg.linalg.rationals import fraction
+from symalg.linalg.exact.rationals import fraction
 from symalg.prover.certificate import NAME
 from symalg.runtime.progress import report
 

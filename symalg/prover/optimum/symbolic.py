@@ -19,7 +19,7 @@ from symalg.checker.duality import Program
 from symalg.checker.number_field import NumberField
 from symalg.checker.record import Record
 from symalg.checker.witnesses.kernels import plus_transpose
-from symalg.linalg.rationals import exact_matrix, fraction
+from symalg.linalg.exact.rationals import exact_matrix, fraction
 
 
 class Dual(NamedTuple):

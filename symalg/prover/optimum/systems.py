@@ -12,7 +12,8 @@ from typing import NamedTuple
 import flint
 import numpy as np
 
-from symalg.linalg.rationals import fraction
+from symalg.linalg.exact.integers import pivot_columns
+from symalg.linalg.exact.rationals import fraction_matrix
 from symalg.problems.rational_map import Map
 from symalg.prover.optimum.fields import Field
 from symalg.runtime.memory import require_memory
@@ -106,12 +107,7 @@ def _independent(
     matrix = flint.nmod_mat(len(used), len(names), prime)
     for row, column, value in zip(i.tolist(), j.tolist(), values.tolist(), strict=True):
         matrix[row, column] += value
-    reduced, rank = matrix.rref()
-    pivots: list[int] = []
-    for column in range(len(names)):
-        if len(pivots) < rank and reduced[len(pivots), column] != 0:
-            pivots.append(column)
-    return names[pivots]
+    return names[pivot_columns(*matrix.rref())]
 
 
 def _solved(terms: _Terms, pivots: np.ndarray, field: Field, starts: np.ndarray) -> np.ndarray:
@@ -133,8 +129,7 @@ def _solved(terms: _Terms, pivots: np.ndarray, field: Field, starts: np.ndarray)
     products = (given.integers * table[0, 0])[:, None] * whole[given.columns]
     np.subtract.at(rhs, given.powers * count + given.rows, products)
     solved = flint.fmpq_mat(matrix).solve(flint.fmpq_mat(rhs.tolist())) / below
-    entries = np.array(list(map(fraction, solved.entries())), dtype=object)
-    return entries.reshape(n, count, len(starts)).transpose(2, 0, 1)
+    return fraction_matrix(solved).reshape(n, count, len(starts)).transpose(2, 0, 1)
 
 
 def _power_table(field: Field) -> np.ndarray:

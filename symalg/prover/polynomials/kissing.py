@@ -14,7 +14,8 @@ import numpy as np
 from flint import fmpz_mat
 
 from symalg.errors import CertificateError
-from symalg.linalg.rationals import rational
+from symalg.linalg.exact.dyadic import binary_exponent
+from symalg.linalg.exact.rationals import rational
 from symalg.polynomials.sampled import newton_step, polished, square_root
 from symalg.polynomials.spherical import ONE, Unknown, size_bound
 from symalg.polynomials.spherical_samples import SampledKissing
@@ -64,7 +65,7 @@ def _refined(
         objective, pairs, triples = program.evaluate(factors, bits)
         triples -= cushion
         loss = size_bound(Fraction(0), pairs, triples, 2 * math.ceil(objective)) / objective
-        log.debug("the defects cost 2^%d of the bound", _logarithm(loss))
+        log.debug("the defects cost 2^%d of the bound", binary_exponent(loss))
         if loss <= share:
             return factors
         best, idle = (loss, 0) if 2 * loss < best else (best, idle + 1)
@@ -76,7 +77,3 @@ def _refined(
 def _sum(unknown: Unknown, factor: fmpz_mat, bits: int) -> dict[str, Any]:
     squares = squares_record(Fraction(1, 4**bits), range(factor.ncols()), factor.tolist())
     return {"multiplier": f"{unknown.role} {unknown.number}", "squares": [squares]}
-
-
-def _logarithm(number: Fraction) -> int:
-    return number.numerator.bit_length() - number.denominator.bit_length()

@@ -16,7 +16,7 @@ import numpy as np
 from flint import fmpq, fmpq_mat, fmpq_mpoly
 
 from symalg.errors import CertificateError
-from symalg.linalg.rationals import float_matrix, fraction, rational
+from symalg.linalg.exact.rationals import float_matrix, fraction, rational
 from symalg.polynomials.faces import Solve, central_blocks, on_least_face
 from symalg.polynomials.gram import GramProgram
 from symalg.polynomials.landscape import Centred

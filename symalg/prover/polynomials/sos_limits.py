@@ -9,7 +9,7 @@ from typing import Any
 from flint import fmpq
 
 from symalg.errors import CertificateError
-from symalg.linalg.rationals import fraction, rational
+from symalg.linalg.exact.rationals import fraction, rational
 from symalg.polynomials.faces import Solve
 from symalg.polynomials.gram import GramProgram
 from symalg.polynomials.landscape import Centred, Valley

@@ -10,11 +10,11 @@ from symalg.algebra.base import Algebra
 from symalg.checker.duality import Program
 from symalg.checker.record import Record
 from symalg.checker.witnesses import point as in_blocks
+from symalg.linalg.exact.rationals import as_fractions
 from symalg.linalg.wide import Wide
 from symalg.problems.invariant import InvariantProblem
 from symalg.problems.linear_form import InvariantPoint
 from symalg.problems.precise.algebras import ExactForm
-from symalg.problems.precise.numbers import as_fractions
 from symalg.problems.problem import Point
 from symalg.prover.certificate import NAME
 from symalg.prover.precise.factors import shifted_factor

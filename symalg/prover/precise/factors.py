@@ -8,9 +8,11 @@ from flint import fmpz_mat
 
 from symalg.checker.record import MOST_BITS
 from symalg.formats.plain.rationals import written
+from symalg.linalg.exact.dyadic import binary_exponent
+from symalg.linalg.exact.rationals import as_fractions, quick
 from symalg.linalg.wide import Wide
 from symalg.linalg.wide.cholesky import Cholesky
-from symalg.problems.precise.numbers import as_fractions, negativity, quick
+from symalg.problems.precise.numbers import negativity
 
 # The factor is computed with this many bits more than are written.
 _GUARD = 32
@@ -28,9 +30,7 @@ def factor(matrix: np.ndarray, bits: int) -> dict[str, Any] | None:
         return {"exponents": exponents.tolist(), "positions": [], "integers": []}
     if not (part.diagonal() > 0).all():
         return None
-    own = [
-        (v.numerator.bit_length() - v.denominator.bit_length()) // 2 + 1 for v in part.diagonal()
-    ]
+    own = [binary_exponent(v) // 2 + 1 for v in part.diagonal()]
     units = quick([Fraction(2) ** (bits - e) for e in own])
     # A little of the diagonal is left over, so that it dominates what rounding leaves.
     kept = (len(used) ** 2 + 8 << bits + 2) * np.eye(len(used), dtype=object)

@@ -13,10 +13,9 @@ import numpy as np
 from symalg.algebra import numbers
 from symalg.algebra.base import Algebra
 from symalg.checker.algebras.matrices import is_dominant
-from symalg.linalg.rationals import exact_matrix
+from symalg.linalg.exact.rationals import exact_matrix, fraction_matrix
 from symalg.problems.cone import Block
 from symalg.problems.precise.blocks import real_block
-from symalg.problems.precise.numbers import as_fractions
 from symalg.prover.precise.dual import blocks_for
 from symalg.prover.precise.roots import identity_like, least_eigenvalue, square_root, times
 
@@ -50,9 +49,7 @@ def restricted(bases: Sequence[Any], kept: np.ndarray, x: Sequence[np.ndarray]) 
         if basis is not None and basis.size:
             v = exact_matrix(basis)
             left = (v.transpose() * v).solve(v.transpose())
-            matrix = as_fractions(
-                np.array((left * exact_matrix(matrix) * left.transpose()).tolist())
-            )
+            matrix = fraction_matrix(left * exact_matrix(matrix) * left.transpose())
         parts.append(matrix if basis is None or basis.size else matrix[:0, :0])
     return [*parts, x[-1][kept]]
 

@@ -10,10 +10,10 @@ import numpy as np
 from symalg.algebra import numbers
 from symalg.algebra.base import Algebra
 from symalg.checker.record import MOST_BITS
+from symalg.linalg.exact.rationals import as_fractions, quick
 from symalg.linalg.wide import Wide
 from symalg.linalg.wide.cholesky import Cholesky
 from symalg.problems.precise.algebras import class_weights, coordinates
-from symalg.problems.precise.numbers import as_fractions, quick
 from symalg.reduction.precise.maps import RationalMap
 from symalg.wedderburn.decompose import decompose
 

@@ -8,11 +8,12 @@ import numpy as np
 from flint import fmpq, fmpq_mat
 
 from symalg.algebra import numbers
+from symalg.linalg.exact.rationals import quick
 from symalg.linalg.sparse import unit_scales
 from symalg.problems.cone import Entries, Kind
 from symalg.problems.data import ProblemData
 from symalg.problems.precise.blocks import ExactTable
-from symalg.problems.precise.numbers import is_definite, negativity, quick
+from symalg.problems.precise.numbers import is_definite, negativity
 from symalg.problems.problem import Point
 from symalg.problems.solution import Ray
 from symalg.reduction.precise.maps import echelon_basis

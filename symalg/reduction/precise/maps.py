@@ -14,9 +14,9 @@ from symalg.algebra.base import Algebra
 from symalg.algebra.numbers import fractions
 from symalg.algebra.semidefinite import null_eigenvalues
 from symalg.errors import InexactError
-from symalg.linalg.rationals import exact_matrix
+from symalg.linalg.exact.rationals import as_fractions, exact_matrix, quick
 from symalg.linalg.svec import BlockSvec, svec_index, svec_length
-from symalg.problems.precise.numbers import as_fractions, negativity, norm, quick, quick_map
+from symalg.problems.precise.numbers import negativity, norm, quick_map
 from symalg.problems.rational_map import Map
 from symalg.runtime.memory import require_memory
 from symalg.wedderburn.block_map import BlockMap

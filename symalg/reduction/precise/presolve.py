@@ -9,9 +9,9 @@ from functools import partial
 
 import numpy as np
 
+from symalg.linalg.exact.rationals import as_fractions, quick
 from symalg.problems.data import ProblemData
 from symalg.problems.precise.blocks import ExactTable
-from symalg.problems.precise.numbers import as_fractions, quick
 from symalg.problems.problem import Point, Problem, describe
 from symalg.reduction.base import Reduction
 from symalg.reduction.precise.facial import on_face

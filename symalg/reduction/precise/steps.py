@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from symalg.linalg.exact.rationals import quick
 from symalg.linalg.hermitian import embed_entries
 from symalg.problems.cone import Block, Entries, Kind
 from symalg.problems.precise.blocks import ExactTable
-from symalg.problems.precise.numbers import quick
 from symalg.problems.problem import Point, Problem
 from symalg.reduction.base import Reduction
 from symalg.reduction.presolve.regrouping import Coordinates, Groups

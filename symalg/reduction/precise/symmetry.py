@@ -15,12 +15,12 @@ import numpy as np
 from symalg.algebra import numbers
 from symalg.errors import NotInvariantError, TooLargeError
 from symalg.groups.action import Action
+from symalg.linalg.exact.rationals import as_fractions, fraction, quick
 from symalg.linalg.svec import svec_length
 from symalg.problems.invariant import InvariantProblem
 from symalg.problems.modelling.expressions import Expression
 from symalg.problems.modelling.variables import MatrixVariable, Variable
 from symalg.problems.precise.blocks import ExactTable
-from symalg.problems.precise.numbers import as_fractions, plain, quick
 from symalg.problems.problem import Point, Problem
 from symalg.problems.rational_map import Map
 from symalg.reduction.base import Reduction
@@ -146,7 +146,9 @@ class _Restated:
         values = u.combine(
             rows.rows, rows.columns, as_fractions(quick(rows.integers)), len(leaders) + 1
         )
-        objective = {"maximize" if table.sign > 0 else "minimize": values[0] + plain(table.offset)}
+        objective = {
+            "maximize" if table.sign > 0 else "minimize": values[0] + fraction(table.offset)
+        }
         equations = values[1:] == as_fractions(table.rhs[leaders])
         return InvariantProblem(**objective, constraints=[equations])  # type: ignore[arg-type]
 

@@ -10,7 +10,7 @@ import numpy as np
 from flint import fmpq_poly
 
 from symalg.algebra.exact.real_field import RealField
-from symalg.linalg.rationals import rational
+from symalg.linalg.exact.rationals import rational
 from symalg.wedderburn.components import Component, Field
 
 

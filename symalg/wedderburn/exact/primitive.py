@@ -15,7 +15,7 @@ from flint import fmpq_mat, fmpq_poly, fmpz
 from symalg.algebra.exact.algebraic import cosine_angles
 from symalg.algebra.exact.real_field import RealField, height
 from symalg.errors import NumericalError, TooLargeError
-from symalg.linalg.integers import as_flint
+from symalg.linalg.exact.integers import as_flint
 from symalg.wedderburn.exact.rational import RationalComponent, evaluated
 
 # After the basis, so many small combinations are tried for a rational idempotent.

@@ -12,8 +12,8 @@ from symalg.algebra import numbers
 from symalg.algebra.base import Algebra
 from symalg.algebra.exact.characters import separating
 from symalg.algebra.exact.constants import Constants
-from symalg.linalg.integers import as_flint, from_flint, pivot_columns
-from symalg.linalg.rationals import exact_matrix
+from symalg.linalg.exact.integers import as_flint, from_flint, pivot_columns
+from symalg.linalg.exact.rationals import exact_matrix
 from symalg.wedderburn.components import Field
 
 

@@ -7,7 +7,7 @@ from flint import fmpq_mat, fmpq_poly
 
 from symalg.algebra.exact.real_field import RealField, height
 from symalg.errors import NumericalError
-from symalg.linalg.rationals import rational
+from symalg.linalg.exact.rationals import rational
 from symalg.wedderburn.components import Component
 from symalg.wedderburn.exact.blocks import ExactBlock, FieldMatrices
 from symalg.wedderburn.exact.rational import RationalComponent, column

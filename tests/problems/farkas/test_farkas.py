@@ -10,7 +10,7 @@ import sympy
 import symalg
 from scripts.checks.verdicts import RAYS, is_right, stretched, with_chain, with_ray
 from symalg import InvariantProblem, MatrixVariable, Problem, Variable, solve
-from symalg.linalg.integers import is_semidefinite
+from symalg.linalg.exact.integers import is_semidefinite
 from symalg.problems.farkas import exact_side, side
 from symalg.problems.problem import Point
 from symalg.problems.solution import Ray

@@ -18,10 +18,29 @@ def fraction(number: Any) -> Fraction:
     return Fraction(int(number.numerator), int(number.denominator))
 
 
+def quick(values: Any) -> np.ndarray:
+    """Return integers, floats or fractions as FLINT's rationals, which are ten times as fast."""
+    array = np.asarray(values, dtype=object)
+    found = np.empty(array.size, dtype=object)
+    found[:] = [v if type(v) is fmpq else fmpq(*v.as_integer_ratio()) for v in array.flat]
+    return found.reshape(array.shape)
+
+
+def as_fractions(values: np.ndarray) -> np.ndarray:
+    """Undo `quick`."""
+    return np.frompyfunc(fraction, 1, 1)(values).astype(object)
+
+
 def exact_matrix(array: np.ndarray) -> fmpq_mat:
     """Return a matrix of floats or fractions without rounding."""
     rows, columns = array.shape
     return fmpq_mat(rows, columns, [rational(entry) for entry in array.ravel().tolist()])
+
+
+def fraction_matrix(matrix: fmpq_mat) -> np.ndarray:
+    """Undo `exact_matrix`."""
+    entries = np.array(list(map(fraction, matrix.entries())), dtype=object)
+    return entries.reshape(matrix.nrows(), matrix.ncols())
 
 
 def float_matrix(matrix: fmpq_mat) -> np.ndarray:
@@ -42,8 +61,7 @@ def _pickle_polynomial(polynomial: fmpq_mpoly) -> tuple[Any, ...]:
 
 
 def _pickle_matrix(matrix: fmpq_mat) -> tuple[Any, ...]:
-    entries = np.array(list(map(fraction, matrix.entries())), dtype=object)
-    return exact_matrix, (entries.reshape(matrix.nrows(), matrix.ncols()),)
+    return exact_matrix, (fraction_matrix(matrix),)
 
 
 def _univariate(coefficients: list[Fraction]) -> fmpq_poly:

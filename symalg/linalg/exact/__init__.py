@@ -1,0 +1,1 @@
+"""Linear algebra in integers and rationals, and the conversions that it needs."""
