@@ -17,6 +17,7 @@ from symalg.errors import InputError
 # Below this bound a sum of two int64 values cannot overflow.
 _INT_LIMIT = 2**62
 _LEAST_FLOAT = float(np.finfo(float).tiny)
+_MANY = 1000
 
 
 def number_array(values: Any, name: str = "the data") -> np.ndarray:
@@ -131,6 +132,16 @@ def floats(array: np.ndarray) -> np.ndarray:
     >>> floats(np.array([0, Fraction(-1, 10**400)]))
     array([ 0.00000000e+000, -2.22507386e-308])
     """
+    if array.dtype == object and array.size > _MANY:
+        # Data repeats its values, most often as the same objects.
+        flat = array.ravel()
+        addresses = np.fromiter(map(id, flat), np.int64, flat.size)
+        _, first, index = np.unique(addresses, return_index=True, return_inverse=True)
+        return _floats(flat[first])[index].reshape(array.shape)
+    return _floats(array)
+
+
+def _floats(array: np.ndarray) -> np.ndarray:
     try:
         rounded = array.astype(float)
     except OverflowError:

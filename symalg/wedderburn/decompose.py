@@ -164,7 +164,8 @@ def _product(algebra: Algebra, x: np.ndarray, y: np.ndarray, jordan_product: boo
         part = algebra.symmetric
         pair = part.coordinates(x)[None], part.coordinates(y)[None]
         return part.coefficients(algebra.jordan_products(*pair)[0])
-    if _natural_is_smaller(algebra) and not algebra.factors:
+    # A tensor product multiplies in its factors, unless its matrices are hardly larger than x.
+    if _natural_is_smaller(algebra) and (not algebra.factors or algebra.order**2 <= 4 * len(x)):
         return (algebra.matrix(x) @ algebra.matrix(y))[algebra.representatives]
     return algebra.multiply(x, y)
 

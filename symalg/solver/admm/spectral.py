@@ -3,19 +3,17 @@
 import numpy as np
 
 from symalg.linalg.svec import svec_index, svec_weights
+from symalg.solver.admm.face import face_of
 
 #: From this order on a block is projected alone, and its projection may be linearised.
 LARGE_ORDER = 40
 
 
 class Stack:
-    """Blocks of one order, whose svecs are the rows of ``places``.
+    """Blocks of one order, whose svecs are the rows of ``places``."""
 
-    With a ``face`` V there is one block, and its cone is that of the V R Vᵀ with R ⪰ 0.
-    """
-
-    def __init__(self, order: int, places: np.ndarray, face: np.ndarray | None = None) -> None:
-        self.order, self.places, self.face = order, places, face
+    def __init__(self, order: int, places: np.ndarray) -> None:
+        self.order, self.places = order, places
         rows, columns = np.triu_indices(order)
         self._upper, self._weights = rows * order + columns, svec_weights(rows, columns)
         self._square = svec_index(np.arange(order)[:, None], np.arange(order), order)
@@ -40,7 +38,7 @@ class Stack:
 
 
 class LargeBlock(Stack):
-    """One block, which keeps its last eigenvectors.
+    """One block, on the ``face`` with these columns if given. It keeps its last eigenvectors.
 
     Near that point the projection is its derivative there (Daleckii and Krein). This takes four
     products with the vectors of the rarer sign, and so is cheap where the rank is low or high.
@@ -48,7 +46,8 @@ class LargeBlock(Stack):
     """
 
     def __init__(self, order: int, start: int, face: np.ndarray | None = None) -> None:
-        super().__init__(order, np.zeros(0), face)
+        super().__init__(order, np.zeros(0))
+        self.face = None if face is None else face_of(face)
         self._span = slice(start, start + len(self._upper))
 
     def project(self, w: np.ndarray, out: np.ndarray, exact: bool) -> None:
@@ -59,15 +58,16 @@ class LargeBlock(Stack):
 
     def restrict(self, w: np.ndarray) -> None:
         if self.face is not None:
-            w[self._span] = self.svec(self.face @ self._on_face(w[self._span]) @ self.face.T)
+            half = self.face.lifted(self._on_face(w[self._span]))
+            w[self._span] = self.svec(self.face.lifted(half.T))
 
     def _on_face(self, svec: np.ndarray) -> np.ndarray:
         matrix = self.matrices(svec)
-        return matrix if self.face is None else self.face.T @ matrix @ self.face
+        return matrix if self.face is None else self.face.compressed(matrix)
 
     def _exactly(self, w: np.ndarray) -> np.ndarray:
         values, vectors = np.linalg.eigh(self._on_face(w))
-        vectors = vectors if self.face is None else self.face @ vectors
+        vectors = vectors if self.face is None else self.face.lifted(vectors)
         zero = int(np.searchsorted(values, 0.0, side="right"))
         self._by_negative = self.face is None and 2 * zero < len(values)
         rare = slice(zero) if self._by_negative else slice(zero, None)
