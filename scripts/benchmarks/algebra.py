@@ -1,4 +1,4 @@
-"""Time the coherent closure and dual scaling inside the algebra, and recover hidden blocks."""
+"""Time the coherent closure and dual scaling inside the algebra."""
 
 import time
 from collections.abc import Iterator
@@ -7,12 +7,11 @@ from pathlib import Path
 import networkx as nx
 import numpy as np
 
-from scripts.common.cases import published
-from scripts.common.claims import THREADS, Claims, run_parts, symalg
+from scripts.common.claims import THREADS, Claims, run_parts
 from scripts.common.comparison import Row, process, statement
-from symalg import coherent_closure, decompose, generated_algebra, graph, lovasz_theta
+from symalg import coherent_closure, graph, lovasz_theta
 from symalg.runtime.threads import limit_threads
-from tests.planted_algebras import MIXED_300, hidden_generators, listed
+from tests.planted_algebras import MIXED_300, hidden_generators
 
 INSIDE = ("--reduce", "regular", "--method", "dual-scaling")
 
@@ -30,28 +29,6 @@ def closures(claims: Claims, folder: Path) -> None:
             found = coherent_closure(matrix).dimension
         claims.at_most(f"closure of {name}", time.perf_counter() - started, seconds, " s")
         claims.holds(f"its dimension is {dimension:,}", found == dimension)
-
-
-def hidden_blocks(claims: Claims, folder: Path) -> None:
-    for noise in (0, 1e-10):
-        found = (
-            generated_algebra(hidden_generators(MIXED_300, s, noise), seed=s) for s in range(100)
-        )
-        right = sum(listed(decompose(algebra)) == sorted(MIXED_300) for algebra in found)
-        claims.at_least(f"seeds recovered at order 300 with noise {noise:g}", right, 100)
-
-
-def inside_values(claims: Claims, folder: Path) -> None:
-    crossing, erdos_renyi = (published(name) for name in ("crossing", "erdos-renyi"))
-    cases = [(("crossing", r), crossing[r]) for r in "78"]
-    cases += [
-        (("theta", f"er:{q}", "--prime"), row)
-        for q, row in erdos_renyi.items()
-        if 31 <= int(q) <= 157
-    ]
-    for arguments, row in cases:
-        run = symalg(*arguments, *INSIDE)
-        claims.value(f"{' '.join(arguments)} inside, {run.seconds:.1f} s", run, row["value"])
 
 
 def inside_iterations(claims: Claims, folder: Path) -> None:
@@ -79,9 +56,10 @@ def rows(folder: Path) -> Iterator[Row]:
         yield statement(f"closure of {name}", matrix, "symalg.coherent_closure(subject)")
     np.save(path := folder / "hidden.npy", hidden_generators(MIXED_300, 0, 1e-10))
     yield process("algebra", "--matrices", path, quick=True)
+    yield process("algebra", "er:31", "--exact-blocks")
     yield process("crossing", 8, *INSIDE)
     yield process("theta", "er:31", "--prime", *INSIDE, quick=True)
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, [closures, hidden_blocks, inside_values, inside_iterations])
+    run_parts(__doc__, [closures, inside_iterations])

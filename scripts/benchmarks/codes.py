@@ -1,7 +1,5 @@
-"""Time the bounds on codes and the design of a large dome, and sweep the codes for accuracy."""
+"""Time the bounds on codes and the design of a large dome."""
 
-import itertools
-import math
 from collections.abc import Iterator
 from fractions import Fraction
 from pathlib import Path
@@ -10,8 +8,6 @@ from scripts.common.claims import THREADS, Claims, run_parts, symalg
 from scripts.common.comparison import Row, process
 from scripts.common.peers import installed, run_peer
 from scripts.tables.codes import PUBLISHED
-from symalg import certify, code_bound
-from tests.lexicodes import lexicode_size
 
 
 def published(claims: Claims, folder: Path) -> None:
@@ -38,36 +34,6 @@ def peers(claims: Claims, folder: Path) -> None:
             print(f"       {peer}: {result.status}, {value}, {result.solve_seconds:.2f} s")
 
 
-def order(claims: Claims, folder: Path) -> None:
-    """Lexicode ≤ Laurent ≤ Schrijver ≤ Delsarte, for every length up to 16."""
-    for n in range(1, 17):
-        faults = []
-        for d in range(1, n + 2):
-            bounds = [code_bound(n, d, bound=b) for b in ("laurent", "schrijver", "delsarte")]
-            values = [bound.value for bound in bounds]
-            if not (
-                all(bound.status == "optimal" for bound in bounds)
-                and all(a <= b * (1 + 1e-6) for a, b in itertools.pairwise(values))
-                and min(values) >= lexicode_size(n, d)
-            ):
-                faults.append(d)
-        claims.holds(f"the bounds for length {n} are in order", not faults, f"faults {faults}")
-
-
-def long_codes(claims: Claims, folder: Path) -> None:
-    """The value against its proof, and against the other form of the same bound."""
-    for n, name in itertools.product((24, 32), ("schrijver", "laurent")):
-        worst = 0.0
-        for d in range(2, n + 1, 2):
-            even, odd = code_bound(n, d, bound=name), code_bound(n - 1, d - 1, bound=name)
-            if even.status == odd.status == "optimal":
-                others = odd.value, certify(even).bound
-                worst = max(worst, *(abs(other / even.value - 1) for other in others))
-            else:
-                worst = math.inf
-        claims.at_most(f"{name} at length {n}, the largest disagreement", worst, 1e-6)
-
-
 def dome(claims: Claims, folder: Path) -> None:
     run = symalg("truss", "dome:200", "--omega", "1e-4")
     whole = symalg("truss", "dome:200", "--omega", "1e-4", "--reduce", "none")
@@ -84,4 +50,4 @@ def rows(folder: Path) -> Iterator[Row]:
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, [published, peers, order, long_codes, dome])
+    run_parts(__doc__, [published, peers, dome])

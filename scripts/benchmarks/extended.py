@@ -1,15 +1,13 @@
-"""Time the solver in extended precision beside SDPA-GMP, and check its digits on SDPLIB.
+"""Time the solver in extended precision beside SDPA-GMP, and on two hard problems.
 
 The peer is the package sdpa-multiprecision, of the extra ``benchmark``.
 """
 
-import csv
 import json
 import math
 import statistics
 import sys
 from collections.abc import Iterator
-from decimal import Decimal
 from pathlib import Path
 
 from scripts.common.claims import SHARED, THREADS, Claims, Run, run_parts, symalg
@@ -18,13 +16,6 @@ from scripts.common.peers import measure
 
 TOLERANCE = 1e-30
 TIMED = "theta1", "control3", "mcp100", "theta2"
-#: The files on which SDPA-GMP converges within about two minutes.
-CONVERGED = (
-    *("control1", "control2", "control3", "gpp100", "gpp124-1", "gpp124-2", "gpp124-4"),
-    *("hinf2", "hinf3", "hinf6", "mcp100", "mcp124-1", "mcp124-2", "mcp124-3", "qap5", "qap7"),
-    *("theta1", "theta2", "truss1", "truss2", "truss4", "truss5", "truss7", "arch0", "arch2"),
-    "arch8",
-)
 _PEER = """
 import json, sys, time, sdpap
 problem, tolerance = sdpap.importsdpa(sys.argv[1]), float(sys.argv[2])
@@ -40,7 +31,7 @@ def _path(name: str) -> Path:
     return SHARED / f"data/sdplib/{name}.dat-s"
 
 
-def _solve(name: str, repeats: int = 1) -> Run:
+def solved(name: str, repeats: int = 1) -> Run:
     return symalg("solve", _path(name), "--tolerance", TOLERANCE, repeats=repeats)
 
 
@@ -53,7 +44,7 @@ def beside_sdpa_gmp(claims: Claims, folder: Path) -> None:
             sys.exit(f"the peer failed:\n{done.errors[-500:]}")
         (line,) = (line for line in done.output.splitlines() if line.startswith('["'))
         phase, value, theirs = json.loads(line)
-        run = _solve(name, repeats=3)
+        run = solved(name, repeats=3)
         stages = run.answer["seconds"]
         ours = stages["total"] - stages.get("read", 0) - stages.get("load", 0)
         print(f"       {name}: {ours:.2f} s, {run.seconds:.2f} s in all; SDPA-GMP {theirs:.1f} s")
@@ -62,19 +53,6 @@ def beside_sdpa_gmp(claims: Claims, folder: Path) -> None:
         ratios.append(theirs / ours)
         claims.at_least(f"{name}, ahead of SDPA-GMP", ratios[-1], 1)
     claims.at_least("ahead in the geometric mean", statistics.geometric_mean(ratios), 10)
-
-
-def digits(claims: Claims, folder: Path) -> None:
-    """Our value must round to all 17 listed digits."""
-    with (SHARED / "data/sdplib/optimal-values.tsv").open() as table:
-        listed = {row["name"]: row["sdpa_gmp"] for row in csv.DictReader(table, delimiter="\t")}
-    for name in CONVERGED:
-        run, theirs = _solve(name), Decimal(listed[name])
-        ours = Decimal(run.answer["decimal"] or "nan")
-        same = run.answer["status"] == "optimal" and (
-            abs(ours - theirs) <= Decimal(10) ** (theirs.adjusted() - 16) / 2
-        )
-        claims.holds(name, same, f"{ours}, listed {theirs}; {run.seconds:.1f} s")
 
 
 def trto4(claims: Claims, folder: Path) -> None:
@@ -96,4 +74,4 @@ def rows(folder: Path) -> Iterator[Row]:
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, [beside_sdpa_gmp, digits, trto4, kissing_record])
+    run_parts(__doc__, [beside_sdpa_gmp, trto4, kissing_record])

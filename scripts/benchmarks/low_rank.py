@@ -12,6 +12,8 @@ from scripts.common.peers import run_peer
 #: The values of feasible points, so that no bound may lie below them; and the seconds allowed.
 GSET = {"G55": (11039.46, 5), "G67": (7744.43, 10), "G81": (15656.16, 40)}
 TOLERANCE = 1e-5
+# A peer that is stopped has taken at least that long.
+PATIENCE = 40
 
 
 def _path(name: str) -> Path:
@@ -34,8 +36,8 @@ def gset(claims: Claims, folder: Path) -> None:
 def beside_dsdp(claims: Claims, folder: Path) -> None:
     run = _maxcut(_path("G55"), repeats=3)
     _maxcut(_path("G55"), "--export", exported := folder / "G55.dat-s")
-    theirs = run_peer("dsdp", exported, TOLERANCE, THREADS)
-    print(f"       {run.seconds:.2f} s; DSDP {theirs.wall_seconds:.1f} s, at {theirs.value}")
+    theirs = run_peer("dsdp", exported, TOLERANCE, THREADS, PATIENCE)
+    print(f"       {run.seconds:.2f} s; DSDP {theirs.wall_seconds:.1f} s, {theirs.status}")
     claims.at_least("G55, ahead of DSDP", theirs.wall_seconds / run.seconds, 10)
 
 

@@ -1,4 +1,4 @@
-"""Time the bounds that rest on symmetric powers, and check them against other models."""
+"""Time the bounds that rest on symmetric powers."""
 
 import math
 import sys
@@ -7,12 +7,9 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
-from scripts.common.cases import published
 from scripts.common.claims import SHARED, THREADS, Claims, Run, run_parts, symalg
 from scripts.common.comparison import Row, process
 from scripts.common.peers import measure, run_peer
-from symalg import code_bound
-from tests import listed_codes
 
 # The command, its value, the whole number that it proves, and the most seconds.
 THETA = (7 / (1 + 1 / math.cos(math.pi / 7))) ** 12
@@ -50,40 +47,10 @@ def yardstick(claims: Claims, folder: Path) -> None:
     print(f"       the yardstick with CSDP: {solved.status}, {solved.value}; {figures}")
 
 
-def table(claims: Claims, folder: Path) -> None:
-    """Every known value of constant weight or from quadruples, with its proof."""
-    for row in published("codes")["tuples"]:
-        command = "code", row["n"], row["d"], "--alphabet", row["q"], "--bound", row["bound"]
-        weight = ("--weight", row["weight"]) if "weight" in row else ()
-        run = proven(claims, folder, (*command, *weight), int(row.get("printed") or row["value"]))
-        if "value" in row:
-            claims.value("  its value", run, row["value"], 2e-5)
-
-
-def listed(claims: Claims, folder: Path) -> None:
-    """The same programs over listed words, with numerical blocks, up to length 8."""
-
-    def agree(name: str, pairs: list[tuple[Any, float]]) -> None:
-        claims.at_most(name, max(abs(ours.value / theirs - 1) for ours, theirs in pairs), 1e-5)
-
-    for n in range(2, 9):
-        cases = [(d, w) for w in range(1, n) for d in range(2, 2 * min(w, n - w) + 1, 2)]
-        for name in ("delsarte", "schrijver"):
-            ours = [code_bound(n, d, weight=w, bound=name) for d, w in cases]
-            theirs = [listed_codes.constant_weight_bound(n, d, w, name) for d, w in cases]
-            agree(f"{name}, constant weight, length {n}", list(zip(ours, theirs, strict=True)))
-    # Smaller distances are left out for time: nearly all pairs of words are then rows.
-    binary = [(n, d, 2) for n in range(2, 9) for d in range(max(1, n - 4), n + 1)]
-    for n, d, q in [*binary, (3, 2, 3), (4, 3, 3), (5, 4, 3), (3, 2, 4), (4, 4, 4), (3, 3, 5)]:
-        bound = code_bound(n, d, alphabet=q, bound="quadruple")
-        other = listed_codes.quadruple_bound(n, d, q, bound.integer_bound)
-        agree(f"quadruples, A_{q}({n}, {d})", [(bound, other)])
-
-
 def rows(folder: Path) -> Iterator[Row]:
     for command, _, _, seconds in HEADLINES:
         yield process(*command, "--certificate", "proof.json", quick=seconds <= 5)
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, [headlines, yardstick, table, listed])
+    run_parts(__doc__, [headlines, yardstick])

@@ -34,6 +34,13 @@ def test_a_row_is_flagged_if_it_is_slower_or_worse(tmp_path, program, missed):
     assert claims.missed == missed
 
 
+def test_a_row_that_the_other_checkout_lacks_is_listed(tmp_path, capsys):
+    ours, theirs = checkout(tmp_path / "ours", answering(1)), checkout(tmp_path / "old", "exit(2)")
+    compare(claims := Claims(), [process("crossing", 5)], ours, theirs)
+    assert claims.missed == 0
+    assert "crossing 5: 1.00 s; it fails in old" in capsys.readouterr().out
+
+
 @pytest.mark.parametrize("name", NAMES)
 def test_every_benchmark_loads_and_offers_rows(name):
     if name == "cvxpy":

@@ -1,26 +1,28 @@
-"""Multiply exact blocks like their basis, and hold the constituents of matrix groups to GAP's."""
+"""Check exact and hidden blocks, solving inside the algebra, and matrix groups against GAP."""
 
 import time
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from scripts.common.claims import SHARED, Claims, run_parts
-from scripts.common.comparison import Row, process
+from scripts.benchmarks.algebra import INSIDE
+from scripts.common.cases import published
+from scripts.common.claims import SHARED, Claims, run_parts, symalg
 from symalg import (
     MatrixGroup,
     automorphism_group,
     centralizer,
     coherent_configuration,
     decompose,
+    generated_algebra,
     terwilliger_algebra,
 )
 from symalg.applications.algebras.gap_check import gap_program
 from symalg.groups.cyclic_orderings import CyclicOrderings
 from tests import matrix_groups, schemes
 from tests.exact_blocks import faults
+from tests.planted_algebras import MIXED_300, hidden_generators, listed
 
 SCHEMES, GROUPS_OF_A_KIND = 60, 8
 
@@ -65,9 +67,27 @@ def constituents(claims: Claims, folder: Path) -> None:
         claims.at_least(f"{kind} groups with GAP's constituents", right, GROUPS_OF_A_KIND)
 
 
-def rows(folder: Path) -> Iterator[Row]:
-    yield process("algebra", "er:31", "--exact-blocks")
+def hidden_blocks(claims: Claims, folder: Path) -> None:
+    for noise in (0, 1e-10):
+        found = (
+            generated_algebra(hidden_generators(MIXED_300, s, noise), seed=s) for s in range(100)
+        )
+        right = sum(listed(decompose(algebra)) == sorted(MIXED_300) for algebra in found)
+        claims.at_least(f"seeds recovered at order 300 with noise {noise:g}", right, 100)
+
+
+def inside_values(claims: Claims, folder: Path) -> None:
+    crossing, erdos_renyi = (published(name) for name in ("crossing", "erdos-renyi"))
+    cases = [(("crossing", r), crossing[r]) for r in "78"]
+    cases += [
+        (("theta", f"er:{q}", "--prime"), row)
+        for q, row in erdos_renyi.items()
+        if 31 <= int(q) <= 157
+    ]
+    for arguments, row in cases:
+        run = symalg(*arguments, *INSIDE)
+        claims.value(f"{' '.join(arguments)} inside, {run.seconds:.1f} s", run, row["value"])
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, [exact_blocks, exact_schemes, constituents])
+    run_parts(__doc__, [exact_blocks, exact_schemes, constituents, hidden_blocks, inside_values])
