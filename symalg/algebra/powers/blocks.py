@@ -25,14 +25,8 @@ from symalg.algebra.powers.monomials import (
     rank,
     times,
 )
-from symalg.algebra.powers.tableaux import (
-    Irreducible,
-    Shape,
-    irreducible,
-    partitions,
-    semistandard,
-    standard_tableaux,
-)
+from symalg.algebra.powers.tableaux import Irreducible, Shape, irreducible, semistandard
+from symalg.groups.young.shapes import partitions, standard_tableaux
 from symalg.runtime.memory import require_memory
 
 

@@ -8,7 +8,6 @@ e_a that the tableau has there. On the polynomial, one such replacement is a der
 """
 
 import itertools
-import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -51,30 +50,6 @@ class Irreducible:
 
     def __len__(self) -> int:
         return len(self.contents)
-
-
-def partitions(total: int, parts: int, largest: int | None = None) -> Iterator[Shape]:
-    """Yield the falling sequences of ``parts`` natural numbers with this sum.
-
-    Examples
-    --------
-    >>> list(partitions(4, 2))
-    [(4, 0), (3, 1), (2, 2)]
-    """
-    if not total:
-        yield (0,) * parts
-        return
-    for first in range(min(total, largest or total), -(-total // parts) - 1, -1):
-        for rest in partitions(total - first, parts - 1, first):
-            yield first, *rest
-
-
-def standard_tableaux(shape: Shape) -> int:
-    """Return the dimension of the symmetric group's representation, by Frobenius's formula."""
-    rows = [length for length in shape if length]
-    hooks = [length + len(rows) - 1 - b for b, length in enumerate(rows)]
-    differences = math.prod(a - b for a, b in itertools.combinations(hooks, 2))
-    return math.factorial(sum(rows)) * differences // math.prod(map(math.factorial, hooks))
 
 
 @lru_cache(maxsize=1024)

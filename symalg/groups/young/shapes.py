@@ -10,18 +10,26 @@ Partition = tuple[int, ...]
 Shape = tuple[Partition, ...]
 
 
-def partitions(total: int, most: int | None = None) -> Iterator[Partition]:
-    """Yield the partitions of ``total`` with parts of at most ``most``, beginning with one row."""
-    if total == 0:
-        yield ()
-    for first in range(min(total, most or total), 0, -1):
-        for rest in partitions(total - first, first):
-            yield (first, *rest)
+def partitions(total: int, rows: int, most: int | None = None) -> Iterator[Partition]:
+    """Yield the falling sequences of ``rows`` natural numbers up to ``most`` with this sum.
+
+    Examples
+    --------
+    >>> list(partitions(4, 2))
+    [(4, 0), (3, 1), (2, 2)]
+    """
+    if not total:
+        yield (0,) * rows
+        return
+    for first in range(min(total, most or total), -(-total // rows) - 1, -1):
+        for rest in partitions(total - first, rows - 1, first):
+            yield first, *rest
 
 
 def shapes(degrees: Sequence[int]) -> list[Shape]:
     """Return the shapes of all irreducible representations, beginning with the trivial one."""
-    return list(itertools.product(*(partitions(degree) for degree in degrees if degree)))
+    factors = ([tuple(filter(None, own)) for own in partitions(n, n)] for n in degrees if n)
+    return list(itertools.product(*factors))
 
 
 @cache
@@ -35,6 +43,14 @@ def removals(shape: Shape) -> tuple[tuple[int, Shape], ...]:
     return tuple(found)
 
 
+def standard_tableaux(partition: Partition) -> int:
+    """Return the dimension of the symmetric group's representation, by Frobenius's formula."""
+    rows = [length for length in partition if length]
+    hooks = [length + len(rows) - 1 - b for b, length in enumerate(rows)]
+    differences = math.prod(a - b for a, b in itertools.combinations(hooks, 2))
+    return math.factorial(sum(rows)) * differences // math.prod(map(math.factorial, hooks))
+
+
 @cache
 def degree(shape: Shape) -> int:
     """Return the dimension of the representation: the number of standard tableaux.
@@ -44,7 +60,7 @@ def degree(shape: Shape) -> int:
     >>> degree(((3, 2),)), degree(((2, 1), (2, 1)))
     (5, 4)
     """
-    return sum(degree(rest) for _, rest in removals(shape)) if shape else 1
+    return math.prod(map(standard_tableaux, shape))
 
 
 def character(shape: Shape, cycle_types: Shape) -> int:
