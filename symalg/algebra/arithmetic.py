@@ -42,6 +42,11 @@ class SymmetricPart:
         """Return the coordinates of a symmetric element, or of each row."""
         return coefficients[..., self.leaders].astype(float) * self.norms
 
+    def combination(self, multiples: np.ndarray) -> np.ndarray:
+        """Return the coefficients of a sum of multiples of the class matrices, without rounding."""
+        listed = self.incidence.tocoo()
+        return numbers.sums(listed.row, listed.data * multiples[listed.col], listed.shape[0])
+
 
 class Arithmetic(ABC):
     """Products, transposes and norms of the coefficients in a basis B_0, ..., B_{d-1}.

@@ -82,8 +82,7 @@ class Letters(Algebra):
         return self.exact_constants().left_matrix(x.astype(float))
 
     def _structure_constants(self) -> sp.coo_array:
-        c = self.exact_constants()
-        return sp.coo_array((c.values, (c.i, c.j, c.k)), shape=(self.dimension,) * 3)
+        return self.exact_constants().sparse()
 
     def matrix(self, x: np.ndarray) -> np.ndarray:
         return x[self._colouring(*np.indices((self.order,) * 2))]

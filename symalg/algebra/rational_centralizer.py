@@ -106,9 +106,7 @@ class RationalCentralizer(Algebra):
         return Constants.of(np.array(rows))
 
     def _structure_constants(self) -> sp.coo_array:
-        c = self._constants
-        values = c.values if c.values.dtype.kind == "i" else numbers.floats(c.values)
-        return sp.coo_array((values, (c.i, c.j, c.k)), shape=(self.dimension,) * 3)
+        return self._constants.sparse()
 
     def matrix(self, x: np.ndarray) -> np.ndarray:
         if x.dtype == object and not numbers.are_ratios(x):

@@ -103,9 +103,7 @@ class TensorProduct(Algebra):
         return matrix.transpose(0, 2, 1, 3).reshape(self.dimension, -1)
 
     def _structure_constants(self) -> sp.coo_array:
-        c = self.exact_constants()
-        values = numbers.floats(c.values) if c.values.dtype == object else c.values
-        return sp.coo_array((values, (c.i, c.j, c.k)), shape=(self.dimension,) * 3)
+        return self.exact_constants().sparse()
 
     def matrix(self, x: np.ndarray) -> np.ndarray:
         require_memory(24 * self.order**2, f"a dense matrix of order {self.order:,}")

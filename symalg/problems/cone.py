@@ -32,6 +32,11 @@ class Block(NamedTuple):
     def shape(self) -> tuple[int, ...]:
         return (self.size,) * (1 + self.is_matrix)
 
+    @property
+    def real(self) -> "Block":
+        """The block itself, or for a Hermitian one the symmetric block of twice its order."""
+        return Block(Kind.SYMMETRIC, 2 * self.size) if self.kind == Kind.HERMITIAN else self
+
 
 class ImplicitMatrix(Protocol):
     """A large block held as coefficients, clique blocks or a factor."""

@@ -11,7 +11,7 @@ from symalg.checker.algebras.reading import KINDS
 from symalg.errors import CertificateError
 from symalg.formats.algebras.records import as_record
 from symalg.formats.plain.rationals import written
-from symalg.problems.cone import Block, Kind
+from symalg.problems.cone import Kind
 from symalg.problems.invariant import InvariantProblem
 from symalg.problems.modelling.expressions import Expression
 from symalg.problems.problem import Problem
@@ -31,13 +31,12 @@ def describe_blocks(problem: Problem) -> dict[str, Any]:
         sums[matrix, k, i, j] += value
         if blocks[k].kind == Kind.HERMITIAN:
             sums[matrix, k, n + i, n + j] += value
-    real = [Block(Kind.SYMMETRIC, 2 * b.size) if b.kind == Kind.HERMITIAN else b for b in blocks]
     positions = sorted(position for position, value in sums.items() if value)
     return {
         "kind": "blocks",
         "maximize": problem.sign > 0,
         "stated_as_dual": bool(problem.stated_as_dual),
-        "blocks": [{"kind": str(block.kind), "size": int(block.size)} for block in real],
+        "blocks": [{"kind": str(b.real.kind), "size": int(b.real.size)} for b in blocks],
         "rhs": written(list(exact.rhs)),
         "offset": written(exact.offset),
         "positions": [list(map(int, position)) for position in positions],

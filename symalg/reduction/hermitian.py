@@ -6,7 +6,7 @@ import numpy as np
 import scipy.linalg
 
 from symalg.linalg.hermitian import embed_entries, unembed
-from symalg.problems.cone import Block, BlockValue, ImplicitMatrix, Kind
+from symalg.problems.cone import BlockValue, ImplicitMatrix, Kind
 from symalg.problems.data import ProblemData
 from symalg.problems.problem import Point, Problem, dense
 from symalg.reduction.base import Reduction
@@ -41,7 +41,7 @@ def _real_data(data: ProblemData) -> ProblemData:
     matrix, at, values = data.triplets()
     source, rows, columns, signs = embed_entries(at.row, at.column, shifts[at.block])
     return ProblemData.from_triplets(
-        [Block(Kind.SYMMETRIC, 2 * b.size) if b.kind == Kind.HERMITIAN else b for b in data.blocks],
+        [block.real for block in data.blocks],
         matrix[source],
         (at.block[source], rows, columns),
         signs * np.where(shifts[at.block], values / 2, values)[source],

@@ -46,6 +46,11 @@ class Constants:
         terms = numbers.times(numbers.times(x[self.i], y[self.j]), self.values)
         return numbers.sums(self.k, terms, self.dimension)
 
+    def sparse(self) -> sp.coo_array:
+        """Return the d × d × d array: in floats, unless the values are machine integers."""
+        values = numbers.floats(self.values) if self.values.dtype == object else self.values
+        return sp.coo_array((values, (self.i, self.j, self.k)), shape=(self.dimension,) * 3)
+
     def kron(self, other: "Constants") -> "Constants":
         """Return the constants of the tensor product."""
         d = self.dimension * other.dimension

@@ -63,7 +63,7 @@ class ExplicitAlgebra(Algebra):
 
     def _structure_constants(self) -> sp.coo_array:
         c = self.constants if self.constants.values.dtype.kind == "i" else self._rounded
-        return sp.coo_array((c.values, (c.i, c.j, c.k)), shape=(self.dimension,) * 3)
+        return c.sparse()
 
     def subs(self, values: dict[Any, Any]) -> "ExplicitAlgebra":
         """Return the member of a family in which symbols have these values."""

@@ -178,9 +178,7 @@ class SymmetricPower(Algebra):
     def _structure_constants(self) -> sp.coo_array:
         if self.coherent and self.order >= 2**63:
             raise TooLargeError("the structure constants of this algebra do not fit 64 bits")
-        c = self.exact_constants()
-        values = numbers.floats(c.values) if c.values.dtype == object else c.values
-        return sp.coo_array((values, (c.i, c.j, c.k)), shape=(self.dimension,) * 3)
+        return self.exact_constants().sparse()
 
     def rows(self, points: np.ndarray) -> np.ndarray:
         colours, n = np.zeros((len(points), 1), dtype=np.int64), self.base.order

@@ -216,7 +216,7 @@ def _evident_kernel(
     diagonal = variable.start + np.flatnonzero(algebra.identity.coefficients[leaders])
     for i in np.setdiff1d(rows.rows[np.isin(rows.columns, diagonal)], rows.rows[~inside]):
         classes = rows[[i]].dense()[0, variable].astype(object) * Fraction(1) / norms
-        element = blocks.with_classes(classes)
+        element = blocks.part.combination(classes)
         if not inequality[i] and element @ algebra.identity.coefficients < 0:
             element = -element
         spectrum = Spectrum(blocks, element)

@@ -58,7 +58,7 @@ def _multipliers(
     y, *parts = np.split(vector, np.cumsum(sizes)[:-1])
     records = []
     for own, equations, classes in zip(blocks, parts, parts[len(blocks) :], strict=False):
-        records.append({"element": own.with_classes(2 * classes)})
+        records.append({"element": own.part.combination(2 * classes)})
         if len(equations):
             scaled = equations * Fraction(-1) / own.algebra.squared_norms.astype(object)
             records[-1]["cofactor"] = own.algebra.transpose(scaled)

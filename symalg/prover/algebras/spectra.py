@@ -43,11 +43,6 @@ class Blocks:
     def element(self, images: Sequence[np.ndarray]) -> np.ndarray:
         return self.part.coefficients(self.map.coordinates(images))
 
-    def with_classes(self, values: np.ndarray) -> np.ndarray:
-        """Return the exact sum of these multiples of the class matrices."""
-        listed = self.part.incidence.tocoo()
-        return numbers.sums(listed.row, listed.data * values[listed.col], self.algebra.dimension)
-
     def rounded(self, element: np.ndarray, precise: bool = True) -> dict[str, Any]:
         """Return ``integers`` and an ``exponent`` e: the element is nearly integers·2^e."""
         algebra = self.algebra

@@ -43,12 +43,8 @@ class OverAlgebras:
         problem, point, z = self.problem, _point(solution), []
         for matrix, coordinates in zip(problem.form.matrices, point.z, strict=True):
             part = matrix.algebra.symmetric
-            classes, listed = (
-                numbers.fractions(coordinates) / numbers.fractions(part.norms),
-                part.incidence.tocoo(),
-            )
-            signed = listed.data.astype(np.int64) * classes[listed.col]
-            z.append(numbers.sums(listed.row, signed, matrix.algebra.dimension))
+            classes = numbers.fractions(coordinates) / numbers.fractions(part.norms)
+            z.append(part.combination(classes))
         u, y = (
             numbers.fractions(point.u) / numbers.fractions(problem.norms),
             problem.sign * numbers.fractions(point.y),

@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from symalg.algebra import numbers
 from symalg.algebra.base import Algebra
 from symalg.checker.record import MOST_BITS
 from symalg.linalg.exact.rationals import as_fractions, quick
@@ -51,12 +50,7 @@ class PreciseBlocks:
         top = float(abs(classes.astype(float) * part.norms).max()) / part.norms.max()
         exponent = math.frexp(top)[1] - min(self.bits, MOST_BITS // 2)
         whole = [round(value) for value in as_fractions(classes) * Fraction(2) ** -exponent]
-        listed = part.incidence.tocoo()
-        values = listed.data * np.array(whole, dtype=object)[listed.col]
-        return {
-            "exponent": exponent,
-            "integers": numbers.sums(listed.row, values, algebra.dimension),
-        }
+        return {"exponent": exponent, "integers": part.combination(np.array(whole, dtype=object))}
 
     def _wide(self, block: np.ndarray) -> Wide:
         return Wide.of(as_fractions(block), self._working)

@@ -8,7 +8,7 @@ import numpy as np
 
 from symalg.linalg.exact.rationals import quick
 from symalg.linalg.hermitian import embed_entries
-from symalg.problems.cone import Block, Entries, Kind
+from symalg.problems.cone import Entries, Kind
 from symalg.problems.precise.blocks import ExactTable
 from symalg.problems.problem import Point, Problem
 from symalg.reduction.base import Reduction
@@ -58,8 +58,7 @@ def exact_real_form(problem: Problem) -> Reduction | None:
     matrix, at = table.matrix, table.entries[table.matrix.columns]
     source, rows, columns, signs = embed_entries(at.row, at.column, shifts[at.block])
     values = signs * np.where(shifts[at.block], matrix.integers / 2, matrix.integers)[source]
-    real = [Block(Kind.SYMMETRIC, 2 * b.size) if b.kind == Kind.HERMITIAN else b for b in blocks]
-    table = replace(table, blocks=tuple(real))
+    table = replace(table, blocks=tuple(block.real for block in blocks))
     table = table.with_terms(matrix.rows[source], Entries(at.block[source], rows, columns), values)
 
     def packed(x: np.ndarray, n: int) -> np.ndarray:

@@ -162,8 +162,7 @@ class _Restated:
         for unknowns, places in self._unknowns:
             if (start := self.problem.offsets.get(unknowns)) is not None:
                 u[places] = given[start : start + len(places)]
-        listed, d = part.incidence.tocoo(), self._algebra.dimension
-        matrix = self._algebra.matrix(numbers.sums(listed.row, listed.data * u[listed.col], d))
+        matrix = self._algebra.matrix(part.combination(u))
         scalars, row = np.zeros(len(at), dtype=object), np.cumsum(self._in_matrix) - 1
         scalars[self._scalars] = as_fractions(self._units) * u[len(part) + self._cells]
         x = [
