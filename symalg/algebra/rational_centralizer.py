@@ -12,11 +12,17 @@ from symalg.algebra.base import Algebra, Element
 from symalg.algebra.exact.constants import Constants
 from symalg.algebra.invariance import dense_entries, require_near
 from symalg.errors import NotInvariantError
-from symalg.groups.matrices.commutant import orthogonal_basis, trace
+from symalg.groups.matrices.commutant import orthogonal_basis
 from symalg.groups.matrices.group import MatrixGroup
 from symalg.groups.matrices.intertwiners import intertwiners
 from symalg.linalg.exact.integers import pivot_columns
-from symalg.linalg.exact.rationals import exact_matrix, float_matrix, fraction, fraction_matrix
+from symalg.linalg.exact.rationals import (
+    exact_matrix,
+    float_matrix,
+    fraction,
+    fraction_matrix,
+    trace,
+)
 from symalg.linalg.tolerances import DOUBLE
 from symalg.runtime.memory import require_memory
 

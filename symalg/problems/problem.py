@@ -103,7 +103,7 @@ class Problem:
         """Wrap arrays that are already in the internal form."""
         problem = cls.__new__(cls)
         problem.data = data
-        problem._shape = _one_or_all
+        problem._shape = one_or_all
         return problem
 
     @property
@@ -282,5 +282,6 @@ def _on_face(slack: Any, face: Any) -> Any:
     return slack[face] if slack.ndim == 1 else face.conj().T @ (slack @ face)
 
 
-def _one_or_all(blocks: list[np.ndarray]) -> Any:
+def one_or_all(blocks: list[Any]) -> Any:
+    """Return a single block by itself, as a solution shows it."""
     return blocks[0] if len(blocks) == 1 else blocks

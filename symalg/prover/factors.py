@@ -25,10 +25,7 @@ _SPARSE_SHARE = 0.1
 
 def point_witness(program: Program, y: np.ndarray) -> tuple[dict[str, Any], np.ndarray]:
     """Return a witness without its multipliers, and those as fractions."""
-    zeros = [_factor(sp.csr_array((block.order, block.order))) for block in program.matrices]
-    repair = Repair(point.lagrangian(program, Record({"factors": zeros}, NAME)))
-    exact = fractions(program.sign * y)
-    exact = repair.pin(exact) if program.limit is None else exact
+    repair, exact = pinned_multipliers(program, fractions(program.sign * y))
     slack, factors = repair.costs(exact) / 2, []
     for order, start, rows, columns in program.matrices:
         half = sp.csr_array((slack[start : start + len(rows)], (rows, columns)), (order, order))
@@ -36,12 +33,24 @@ def point_witness(program: Program, y: np.ndarray) -> tuple[dict[str, Any], np.n
     return {"kind": "point", "factors": factors}, exact
 
 
+def pinned_multipliers(program: Program, y: np.ndarray) -> tuple[Repair, np.ndarray]:
+    """Return the Lagrangian before any factor, and ``y`` with no cost on free variables."""
+    zeros = [zero_factor(block.order) for block in program.matrices]
+    repair = Repair(point.lagrangian(program, Record({"factors": zeros}, NAME)))
+    return repair, repair.pin(y) if program.limit is None else y
+
+
+def zero_factor(order: int) -> dict[str, Any]:
+    """Return the record of the factor without entries."""
+    return {"exponents": [0] * order, "positions": [], "integers": []}
+
+
 def _factor(slack: sp.csr_array) -> dict[str, Any]:
     """Factor the slack; if it is not definite, then the least shift of it that is."""
     (used,) = np.nonzero(abs(slack).sum(axis=1))
-    exponents = np.zeros(slack.shape[0], dtype=np.int64)
     if not len(used):
-        return {"exponents": exponents.tolist(), "positions": [], "integers": []}
+        return zero_factor(slack.shape[0])
+    exponents = np.zeros(slack.shape[0], dtype=np.int64)
     part, identity = slack[used][:, used], sp.eye_array(len(used))
     top = abs(part).sum(axis=1).max()
     shifts = [0.0, *np.ldexp(top, np.arange(_LEAST_SHIFT, 2))]

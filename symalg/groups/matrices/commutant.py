@@ -12,6 +12,7 @@ from flint import fmpq_mat
 
 from symalg.groups.matrices.intertwiners import intertwiners, primitive
 from symalg.linalg.exact.integers import pivot_columns
+from symalg.linalg.exact.rationals import trace
 
 # A matrix with a longer squared norm is scaled down, so that floats can hold its products.
 _MOST_BITS = 40
@@ -45,10 +46,6 @@ def orthogonal_basis(
             signs += [sign] * len(new)
             basis += new
     return basis, partners, signs
-
-
-def trace(matrix: fmpq_mat) -> Any:
-    return sum(matrix[i, i] for i in range(matrix.nrows()))
 
 
 def _pieces(gs: list[fmpq_mat], form: fmpq_mat) -> Iterator[_Piece]:

@@ -7,6 +7,7 @@ from scipy.sparse.linalg import LinearOperator, lsqr
 from symalg.errors import InputError
 from symalg.groups.matrices.intertwiners import intertwiners
 from symalg.linalg.exact.integers import from_flint, is_semidefinite
+from symalg.linalg.exact.rationals import trace
 
 #: Floats may miss an orthogonal matrix by this much.
 NOISE = 1e-8
@@ -29,7 +30,7 @@ def exact_form(gs: list[fmpq_mat]) -> fmpq_mat:
     if not 0 < len(forms) == len(others):
         raise InputError(_NOT_FINITE)
     ps, qs = (fmpq_mat([x.entries() for x in own]) for own in (forms, others))
-    traces = fmpq_mat([[sum(q[i, i] for i in range(n))] for q in others])
+    traces = fmpq_mat([[trace(q)] for q in others])
     try:
         form = fmpq_mat(n, n, ((qs * ps.transpose()).solve(traces).transpose() * ps).entries())
     except ZeroDivisionError:

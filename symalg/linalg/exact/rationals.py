@@ -49,6 +49,10 @@ def float_matrix(matrix: fmpq_mat) -> np.ndarray:
     return np.array(entries).reshape(matrix.nrows(), matrix.ncols())
 
 
+def trace(matrix: fmpq_mat) -> Any:
+    return sum(matrix[i, i] for i in range(matrix.nrows()))
+
+
 def _polynomial(names: tuple[str, ...], ordering: str, terms: dict[Any, Fraction]) -> fmpq_mpoly:
     context = fmpq_mpoly_ctx.get(names, ordering)
     return context.from_dict({powers: rational(c) for powers, c in terms.items()})

@@ -4,12 +4,13 @@ from fractions import Fraction
 from typing import Any
 
 import numpy as np
-from flint import fmpq_mat
+from flint import fmpq_mat, fmpz_mat
 
 from symalg.checker.record import over_common_denominator
 from symalg.formats.plain.rationals import written
 from symalg.linalg.exact.integers import null_space
-from symalg.linalg.exact.rationals import exact_matrix, fraction_matrix
+from symalg.linalg.exact.rationals import as_fractions, exact_matrix, fraction_matrix, quick
+from symalg.prover.factors import zero_factor
 
 _BITS = 60
 
@@ -41,6 +42,16 @@ def root(matrix: np.ndarray) -> tuple[dict[str, Any], np.ndarray] | None:
     return record, np.array(kept, dtype=object)
 
 
+def remainder(matrix: np.ndarray, record: dict[str, Any]) -> np.ndarray:
+    """Return what the square of a factor's ``record`` leaves of the matrix."""
+    lower = fmpz_mat(*matrix.shape)
+    for (i, j), integer in zip(record["positions"], record["integers"], strict=True):
+        lower[i, j] = int(integer)
+    square = np.array((lower * lower.transpose()).entries(), dtype=object).reshape(matrix.shape)
+    units = quick([Fraction(2) ** e for e in record["exponents"]])
+    return as_fractions(quick(matrix) - square * np.outer(units, units))
+
+
 def sparse_record(matrix: np.ndarray) -> dict[str, Any]:
     """Return the nonzero entries of a matrix of rationals."""
     used = matrix != 0
@@ -64,7 +75,7 @@ def exact_factor(matrix: fmpq_mat) -> dict[str, Any]:
     if record is None:  # Floats cannot tell it from a singular matrix.
         lower, diagonal = _eliminated(core)
         basis = fraction_matrix(exact_matrix(basis) * exact_matrix(lower))
-        empty = {"exponents": [0] * rank, "positions": [], "integers": []}
+        empty = zero_factor(rank)
         return empty | {"remainder": sparse_record(np.diag(diagonal)), "basis": basis_record(basis)}
     return record if rank == len(entries) else record | {"basis": basis_record(basis)}
 
@@ -94,16 +105,12 @@ def _definite_factor(matrix: np.ndarray) -> dict[str, Any] | None:
         return None
     if found is None:
         return None
-    record, n = found[0], len(matrix)
+    record, rest = found[0], remainder(matrix, found[0])
     units = np.array([Fraction(2) ** e for e in record["exponents"]], dtype=object)
-    lower = np.zeros((n, n), dtype=object)
-    for (i, j), integer in zip(record["positions"], record["integers"], strict=True):
-        lower[i, j] = int(integer)
-    whole = exact_matrix(lower)
-    rest = matrix / np.outer(units, units) - fraction_matrix(whole * whole.transpose())
-    if (2 * rest.diagonal() < abs(rest).sum(axis=1)).any():
+    scaled = rest / np.outer(units, units)
+    if (2 * scaled.diagonal() < abs(scaled).sum(axis=1)).any():
         return None
-    return record | {"remainder": sparse_record(np.triu(rest * np.outer(units, units)))}
+    return record | {"remainder": sparse_record(np.triu(rest))}
 
 
 def _eliminated(matrix: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -30,7 +30,7 @@ from symalg.problems.rational_map import Map
 from symalg.problems.solution import Solution
 from symalg.prover.blocks.equations import SparseEquations
 from symalg.prover.blocks.faces import Face, Parts, faces
-from symalg.prover.blocks.factors import basis_record, root, sparse_record
+from symalg.prover.blocks.factors import basis_record, remainder, root, sparse_record
 from symalg.prover.certificate import NAME
 from symalg.prover.margin import own_error, own_point
 from symalg.prover.rounding import fractions
@@ -104,7 +104,7 @@ def precise_point(
             roots: list[Any] = [*takewhile(bool, (factors.factor(m, point.bits) for m in matrices))]
             if len(roots) < len(matrices) or (scalars[face.signed] < 0).any():
                 continue
-            witness = _witness(face, roots, [*map(factors.remainder, matrices, roots), scalars])
+            witness = _witness(face, roots, [*map(remainder, matrices, roots), scalars])
             with suppress(Rejected):
                 return primal_value(program, Record(witness, NAME))[0], witness
     return None
@@ -147,8 +147,8 @@ def _witness(face: Face, roots: Sequence[Any], y: Parts) -> dict[str, Any]:
     """Return the witness whose remainders and scalars are ``y``."""
     vectors, factors = np.zeros(len(face.kept), dtype=object), []
     vectors[face.kept] = y[-1]
-    for factor, remainder, basis in zip(roots, y[:-1], face.bases, strict=True):
-        factors.append(factor | {"remainder": sparse_record(np.triu(remainder))})
+    for factor, rest, basis in zip(roots, y[:-1], face.bases, strict=True):
+        factors.append(factor | {"remainder": sparse_record(np.triu(rest))})
         if basis is not None:
             factors[-1]["basis"] = basis_record(basis)
     return {"kind": "primal_point", "factors": factors, "vectors": written(vectors)}

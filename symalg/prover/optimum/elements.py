@@ -11,6 +11,7 @@ from typing import Any, Self
 import numpy as np
 from flint import fmpz_mat
 
+from symalg.algebra.ratios import Ratios
 from symalg.checker.algebras.base import Algebra
 from symalg.checker.algebras.configuration import Configuration
 from symalg.linalg.exact.dyadic import binary_exponent
@@ -82,8 +83,7 @@ class Elements:
 
     def times(self, elements: Map, factor: np.ndarray) -> Map:
         """Return the map that multiplies the image under ``elements`` by ``factor``, exactly."""
-        below = math.lcm(*(x.denominator for x in factor))
-        factor = np.array([int(x * below) for x in factor], dtype=object)
+        factor, below = Ratios.of(factor)
         products = [Map.of([], [], np.zeros(0, dtype=object), elements.shape)]
         for column in np.unique(elements.columns) if factor.any() else ():
             report(len(products))

@@ -1,6 +1,5 @@
 """The numbers of a proven optimum in SymPy."""
 
-import math
 import operator
 from collections.abc import Iterator
 from fractions import Fraction
@@ -10,6 +9,7 @@ import numpy as np
 import sympy
 
 from symalg.algebra.exact.algebraic import real_root
+from symalg.algebra.ratios import Ratios
 from symalg.checker.algebras.base import Algebra
 from symalg.checker.algebras.full import Full
 from symalg.checker.algebras.matrices import variable
@@ -20,6 +20,7 @@ from symalg.checker.number_field import NumberField
 from symalg.checker.record import Record
 from symalg.checker.witnesses.kernels import plus_transpose
 from symalg.linalg.exact.rationals import exact_matrix, fraction
+from symalg.problems.problem import one_or_all
 
 
 class Dual(NamedTuple):
@@ -57,7 +58,7 @@ class Symbolic:
             else:
                 entries, start = variable(shape, start).coefficients, start + len(shape.leaders)
                 parts.append(self._matrix(shape, [entries.at(part) for part in u]))
-        return _one_or_all(parts)
+        return one_or_all(parts)
 
     def dual(self, program: Program, witness: Record) -> Dual:
         """Return the multipliers, with the signs of a solution's ``y``."""
@@ -68,7 +69,7 @@ class Symbolic:
                 cofactor = self.field.read(record, "cofactor", matrix.algebra.dimension)
                 z = z + [plus_transpose(matrix.algebra, matrix.kernel, v) for v in cofactor]
             slacks.append(self._matrix(matrix.algebra, z))
-        return Dual(self._column(program.sign * y), _one_or_all(slacks))
+        return Dual(self._column(program.sign * y), one_or_all(slacks))
 
     def _matrix(self, algebra: Algebra, x: Any) -> Any:
         """Return a block as a matrix, and an element of an algebra as its coefficients."""
@@ -85,8 +86,7 @@ class Symbolic:
 
 def _roots(polynomial: np.ndarray, low: Fraction, high: Fraction) -> Iterator[Any]:
     """Yield the root of a polynomial between two numbers, if it has just one there."""
-    below = math.lcm(*(c.denominator for c in polynomial))
-    whole = sympy.Poly([int(c * below) for c in polynomial[::-1]], sympy.Symbol("x"))
+    whole = sympy.Poly(Ratios.of(polynomial).integers[::-1].tolist(), sympy.Symbol("x"))
     ends = sympy.Rational(low), sympy.Rational(high)
     counts = {factor: factor.count_roots(*ends) for factor, _ in whole.factor_list()[1]}
     for factor, count in counts.items():
@@ -111,7 +111,3 @@ def _shapes(claim: Any, program: Program) -> list[Algebra | int]:
             shapes += [int(matrix.columns[0]) - end, matrix.algebra]
             end = int(matrix.columns[-1]) + 1
     return [shape for shape in [*shapes, len(program.nonnegative) - end] if shape]
-
-
-def _one_or_all(parts: list[Any]) -> Any:
-    return parts[0] if len(parts) == 1 else parts

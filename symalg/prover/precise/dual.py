@@ -8,15 +8,13 @@ import numpy as np
 from symalg.algebra import numbers
 from symalg.algebra.base import Algebra
 from symalg.checker.duality import Program
-from symalg.checker.record import Record
-from symalg.checker.witnesses import point as in_blocks
 from symalg.linalg.exact.rationals import as_fractions
 from symalg.linalg.wide import Wide
 from symalg.problems.invariant import InvariantProblem
 from symalg.problems.linear_form import InvariantPoint
 from symalg.problems.precise.algebras import ExactForm
 from symalg.problems.problem import Point
-from symalg.prover.certificate import NAME
+from symalg.prover.factors import pinned_multipliers
 from symalg.prover.precise.factors import shifted_factor
 from symalg.prover.precise.roots import (
     PreciseBlocks,
@@ -27,7 +25,6 @@ from symalg.prover.precise.roots import (
     square_root,
     times,
 )
-from symalg.prover.repair import Repair
 from symalg.runtime.memory import require_memory
 from symalg.runtime.progress import report
 
@@ -38,12 +35,7 @@ def point_witness(program: Program, point: Point) -> tuple[dict[str, Any], np.nd
     """Return a witness without its multipliers, and those."""
     entries = sum(block.order**2 for block in program.matrices)
     require_memory(entries * (_BYTES_PER_ENTRY + point.bits), "a proof in extended precision")
-    zeros = [
-        {"exponents": [0] * b.order, "positions": [], "integers": []} for b in program.matrices
-    ]
-    repair = Repair(in_blocks.lagrangian(program, Record({"factors": zeros}, NAME)))
-    y = program.sign * point.y
-    y = repair.pin(y) if program.limit is None else y
+    repair, y = pinned_multipliers(program, program.sign * point.y)
     _, costs, scale = repair.lagrangian.balance(y)
     factors = []
     for order, start, rows, columns in program.matrices:

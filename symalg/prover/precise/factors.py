@@ -4,15 +4,15 @@ from fractions import Fraction
 from typing import Any
 
 import numpy as np
-from flint import fmpz_mat
 
 from symalg.checker.record import MOST_BITS
 from symalg.formats.plain.rationals import written
 from symalg.linalg.exact.dyadic import binary_exponent
-from symalg.linalg.exact.rationals import as_fractions, quick
+from symalg.linalg.exact.rationals import quick
 from symalg.linalg.wide import Wide
 from symalg.linalg.wide.cholesky import Cholesky
 from symalg.problems.precise.numbers import negativity
+from symalg.prover.factors import zero_factor
 
 # The factor is computed with this many bits more than are written.
 _GUARD = 32
@@ -27,7 +27,7 @@ def factor(matrix: np.ndarray, bits: int) -> dict[str, Any] | None:
     (used,) = np.nonzero(matrix.astype(bool).any(axis=1))
     exponents, part = np.zeros(len(matrix), dtype=np.int64), matrix[np.ix_(used, used)]
     if not len(used):
-        return {"exponents": exponents.tolist(), "positions": [], "integers": []}
+        return zero_factor(len(matrix))
     if not (part.diagonal() > 0).all():
         return None
     own = [binary_exponent(v) // 2 + 1 for v in part.diagonal()]
@@ -55,13 +55,3 @@ def shifted_factor(slack: np.ndarray, bits: int) -> dict[str, Any]:
     while not (found := factor(slack + shift * np.eye(len(slack), dtype=object), bits)):
         shift *= 16
     return found
-
-
-def remainder(matrix: np.ndarray, record: dict[str, Any]) -> np.ndarray:
-    """Return what the square of a `factor` leaves of the matrix."""
-    lower = fmpz_mat(*matrix.shape)
-    for (i, j), integer in zip(record["positions"], record["integers"], strict=True):
-        lower[i, j] = int(integer)
-    square = np.array((lower * lower.transpose()).entries(), dtype=object).reshape(matrix.shape)
-    units = quick([Fraction(2) ** e for e in record["exponents"]])
-    return as_fractions(quick(matrix) - square * np.outer(units, units))

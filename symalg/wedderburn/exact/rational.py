@@ -13,7 +13,7 @@ from symalg.algebra.base import Algebra
 from symalg.algebra.exact.characters import separating
 from symalg.algebra.exact.constants import Constants
 from symalg.linalg.exact.integers import as_flint, from_flint, pivot_columns
-from symalg.linalg.exact.rationals import exact_matrix
+from symalg.linalg.exact.rationals import exact_matrix, trace
 from symalg.wedderburn.components import Field
 
 
@@ -68,7 +68,7 @@ class RationalComponent:
         weights = numbers.times(algebra.identity.coefficients, algebra.squared_norms)
         self.trace = exact_matrix(weights[np.newaxis]) * self.basis
         # Symmetric matrices outnumber skew ones over the reals, and are fewer over the quaternions.
-        excess = sum(self.transposition[t, t] for t in range(dimension))
+        excess = trace(self.transposition)
         self.type = Field.REAL if excess > 0 else Field.QUATERNION if excess else Field.COMPLEX
         self.places = centre_degree if excess else centre_degree // 2
         self.size = math.isqrt(dimension // (self.places * self.type.width))
