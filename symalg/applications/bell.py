@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from symalg.algebra.words import whole_number
 from symalg.applications import hierarchies
 from symalg.applications.base import Bound, Formulation, answer, given_action, time_limited
 from symalg.errors import InputError, NotInvariantError
@@ -99,12 +100,12 @@ _NOTATION = notation_of(_words, noun="the expression", fault=_fault)
 def _read_level(level: Any, names: Sequence[str]) -> tuple[int, tuple[str, ...]]:
     """Return the whole part of a level, and those of its other parts that add any words."""
     if not isinstance(level, str):
-        return hierarchies.checked_level(level, "level"), ()
+        return whole_number("the level", level, 1), ()
     if not (match := _LEVEL.fullmatch("".join(level.split()))):
         raise InputError(f"the level must be a whole number, or such as 1+AB, not {level!r}")
     if strangers := set(match[2]) - {"+", *(name[0] for name in names)}:
         raise InputError(f"the level names a party {min(strangers)}, and the expression has none")
-    whole = hierarchies.checked_level(int(match[1]), "level")
+    whole = whole_number("the level", int(match[1]), 1)
     parts = {"".join(sorted(part)) for part in match[2].split("+") if len(part) > whole}
     return whole, tuple(sorted(p for p in parts if not any(Counter(p) < Counter(q) for q in parts)))
 

@@ -2,12 +2,11 @@
 
 from collections.abc import Sequence
 from decimal import Decimal
-from numbers import Integral
 from typing import Any
 
 from symalg.applications.discrete import check_size
 from symalg.checker.moments.words import HIGHEST_LEVEL
-from symalg.errors import InputError, TooLargeError
+from symalg.errors import TooLargeError
 from symalg.groups.action import Action
 from symalg.polynomials.hierarchy.problem import MomentProblem
 from symalg.polynomials.hierarchy.relaxation import Relaxation
@@ -18,13 +17,6 @@ from symalg.wedderburn.decompose import regular_bytes
 # Listing more words, or stating more entries, would take minutes before any solver began.
 _MOST_WORDS, _MOST_ENTRIES = 300_000, 4_000_000
 _ADVICE = "try a lower one"
-
-
-def checked_level(level: Any, name: str) -> int:
-    """Return a level or an order, which is a whole number from 1 on."""
-    if isinstance(level, bool) or not isinstance(level, Integral) or int(level) < 1:
-        raise InputError(f"the {name} must be a whole number of at least 1, not {level!r}")
-    return int(level)
 
 
 def check_level(name: str, words: int, moments: int, group_order: int, how: str = "") -> None:

@@ -18,7 +18,6 @@ from symalg.applications.discrete import (
     group_data,
     vertex_names,
 )
-from symalg.applications.hierarchies import checked_level
 from symalg.applications.lasserre import Lasserre
 from symalg.applications.rounding.graphs import can_round
 from symalg.applications.rounding.stable_sets import round_to_stable_set
@@ -93,7 +92,7 @@ def lovasz_theta(
             raise InputError("a power of a graph takes no weights, and no level above 1")
         strong = ThetaPower(subject, power, prime, theta.checked_group, theta.seed)
         return answer(strong.formulate, **options)
-    if (level := checked_level(level, "level")) > 1:
+    if (level := whole_number("the level", level, 1)) > 1:
         lasserre = Lasserre(subject, level, prime, weights, theta.checked_group, theta.seed)
         return answer(lasserre.formulate, **options)
     return answer(theta.formulate, **options)

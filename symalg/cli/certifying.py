@@ -8,7 +8,8 @@ from typing import Any
 
 import click
 
-from symalg.cli.output import Report
+from symalg.cli.output import Report, failure
+from symalg.display.digits import ratio
 from symalg.errors import InputError, SymalgError
 
 # A proof is far from a value if it differs by this share of the duality gap's scale, which is
@@ -57,7 +58,6 @@ def _prove(
 ) -> None:
     from symalg.pipeline.options import Options
     from symalg.pipeline.proving.certify import certify
-    from symalg.prover.certificate import ratio
     from symalg.runtime.progress import stage
 
     options = {name: arguments[name] for name in arguments.keys() & Options.__annotations__}
@@ -66,8 +66,7 @@ def _prove(
     try:
         certificate = certify(report.solution, side=side, exact=exact, **options)
     except (SymalgError, MemoryError) as error:  # The numerical answer still stands.
-        reason = str(error) if isinstance(error, SymalgError) else "the machine ran out of memory"
-        report.keys["certificate_error"] = reason
+        report.keys["certificate_error"] = failure(error)[0]
         report.exit_status = report.exit_status or 1
         return
     with stage("certificate"):
@@ -84,7 +83,6 @@ def _prove(
 
 def about_optimum(certificate: Any) -> tuple[list[str], dict[str, Any]]:
     """Return the lines and JSON keys for an exact optimum, or for the enclosure in its place."""
-    from symalg.prover.certificate import ratio
 
     if certificate.enclosure is not None:
         lower, upper = ends = list(map(ratio, certificate.enclosure))

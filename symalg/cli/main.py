@@ -16,8 +16,8 @@ from symalg.cli import commands
 from symalg.cli.console import install_consoles
 from symalg.cli.imports import OnFirstUse
 from symalg.cli.interrupt import INTERRUPTED, watch_for_interrupt
-from symalg.cli.output import print_json
-from symalg.errors import NumericalError, SymalgError
+from symalg.cli.output import failure, print_json
+from symalg.errors import SymalgError
 
 # Each thread reserves about a fifth of this before any work is done.
 _ADDRESS_SPACE_PER_THREAD = 400 * 10**6
@@ -55,8 +55,7 @@ def run(arguments: Sequence[str], own_process: bool = False) -> int:
         error.show()
         message, status = error.format_message(), 2
     except (SymalgError, MemoryError) as error:
-        message = str(error) if isinstance(error, SymalgError) else "the machine ran out of memory"
-        status = 1 if isinstance(error, NumericalError) else 2
+        message, status = failure(error)
         click.echo(f"symalg: {message}", err=True)
     if "--json" in arguments:
         with suppress(SymalgError, BrokenPipeError):  # Standard error has the cause already.

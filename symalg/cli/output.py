@@ -10,7 +10,9 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from symalg.display.digits import approximate, rounded, written
+from symalg.display.digits import approximate, rounded, written, written_errors
+from symalg.errors import NumericalError, SymalgError
+from symalg.linalg.precision import DOUBLE_BITS
 
 if TYPE_CHECKING:
     from symalg.problems.solution import Solution
@@ -80,6 +82,12 @@ def _keys(solution: "Solution") -> dict[str, Any]:
     }
 
 
+def failure(error: SymalgError | MemoryError) -> tuple[str, int]:
+    """Return what to tell the user of an error, and the exit status that goes with it."""
+    message = str(error) if isinstance(error, SymalgError) else "the machine ran out of memory"
+    return message, 1 if isinstance(error, NumericalError) else 2
+
+
 def print_json(keys: Mapping[str, Any]) -> None:
     """Print one JSON object. A number that is not finite becomes null."""
     click.echo(json.dumps(plain({"version": _JSON_VERSION, **keys}), allow_nan=False))
@@ -135,11 +143,10 @@ def _status_lines(solution: "Solution", has_bound: bool) -> list[str]:
     doubts = [f"doubt: {doubt}" for doubt in solution.doubts]
     if solution.point is None:
         return ["limit: time ran out before the solver began", *doubts]
-    errors = solution.errors
     lines = [
-        f"{solution.status}: errors {errors.primal:.0e} primal, {errors.dual:.0e} dual, "
-        f"{errors.gap:.0e} gap, after {solution.iterations} iterations of {solution.method}"
-        + (f" with {solution.precision} bits" if solution.precision > 53 else "")
+        f"{solution.status}: errors {written_errors(solution.errors)}, "
+        f"after {solution.iterations} iterations of {solution.method}"
+        + (f" with {solution.precision} bits" if solution.precision > DOUBLE_BITS else "")
     ]
     if solution.on_face:
         lines.append("the dual slack was judged on the face that holds every feasible point")

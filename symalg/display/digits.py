@@ -13,6 +13,16 @@ def written(number: Decimal | None) -> str | None:
     return None if number is None else str(number).replace("E", "e")
 
 
+def ratio(number: Fraction) -> str:
+    """Write a fraction as p/q, even if q is 1."""
+    return f"{number.numerator}/{number.denominator}"
+
+
+def written_errors(errors: Any) -> str:
+    """Write the three errors of a solution, with one digit each."""
+    return f"{errors.primal:.0e} primal, {errors.dual:.0e} dual, {errors.gap:.0e} gap"
+
+
 def decimal_places(value: float, uncertainty: float) -> int:
     """Return how many decimal places of ``value`` mean something; it is negative for hundreds."""
     supported = math.floor(-math.log10(uncertainty))

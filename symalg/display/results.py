@@ -4,7 +4,7 @@ from fractions import Fraction
 from typing import Any
 
 from symalg.checker.claims import decimal
-from symalg.display.digits import approximate, outward, rounded
+from symalg.display.digits import approximate, outward, rounded, written_errors
 from symalg.display.formulas import formula, related
 from symalg.display.markup import Cell, Formula, Table, number
 
@@ -30,10 +30,8 @@ def solution_table(solution: Any, title: str = "Solution", own: Any = ()) -> Tab
         rows.append(["value of the best point found", related("≈", approximate(solution))])
     rows += own
     if solution.point is not None:
-        errors = solution.errors
-        text = f"{errors.primal:.0e} primal, {errors.dual:.0e} dual, {errors.gap:.0e} gap"
         rows += [
-            ["errors", text],
+            ["errors", written_errors(solution.errors)],
             ["solver", f"{solution.method}, {solution.iterations} iterations"],
         ]
     facts = solution.facts

@@ -9,6 +9,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from symalg.algebra.base import Algebra, Element
+from symalg.linalg.precision import DOUBLE_BITS
 from symalg.linalg.sparse import row_norms
 from symalg.linalg.summation import Rounded, combination, dot, product
 from symalg.linalg.tolerances import DOUBLE
@@ -41,7 +42,7 @@ class InvariantPoint:
     ray: Ray | None = None
     faces: bool = False
     #: For a point in fractions, the precision in which it was found, and spectra that have it.
-    bits: int = 53
+    bits: int = DOUBLE_BITS
     exact_spectra: Sequence[Any] = ()
 
 

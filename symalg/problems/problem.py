@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
+from symalg.linalg.precision import DOUBLE_BITS
 from symalg.linalg.spectrum import lowered, negativity
 from symalg.linalg.summation import combination, dot
 from symalg.linalg.tolerances import DOUBLE
@@ -41,7 +42,7 @@ class Point:
     ray: Ray | None = None
     faces: Mapping[int, Any] = field(default_factory=dict)
     #: The precision in which a point in fractions was found.
-    bits: int = 53
+    bits: int = DOUBLE_BITS
 
 
 class Problem:

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 from symalg.display.shown import Shown
 from symalg.errors import InputError
+from symalg.linalg.precision import DOUBLE_BITS
 from symalg.linalg.summation import dot
 from symalg.linalg.tolerances import DOUBLE
 from symalg.problems.meaning import Meaning
@@ -244,7 +245,7 @@ class Solution(Shown):
     residuals: Residuals | None = None
     #: Internal: by how much a second solve failed to confirm the value.
     discrepancy: float = 0.0
-    precision: int = 53
+    precision: int = DOUBLE_BITS
     #: Internal: what ``point`` and the objectives were rounded from, if they were.
     precise: Precise | None = None
 

@@ -13,6 +13,7 @@ from symalg.checker.certificate import FORMAT, VERSION, check, read, state
 from symalg.checker.claims import Claim
 from symalg.checker.errors import Malformed, Rejected, TooLarge
 from symalg.checker.record import Record
+from symalg.display.digits import ratio
 from symalg.display.shown import Shown
 from symalg.errors import CertificateError, FormatError, TooLargeError
 from symalg.formats.plain.text import FilePath
@@ -120,10 +121,6 @@ class Certificate(Shown):
 
     def __repr__(self) -> str:
         return f"Certificate({self.claim!r})"
-
-
-def ratio(number: Fraction) -> str:
-    return f"{number.numerator}/{number.denominator}"
 
 
 @contextmanager

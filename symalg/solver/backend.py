@@ -9,6 +9,7 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.typing import ArrayLike
 
+from symalg.linalg.precision import DOUBLE_BITS
 from symalg.problems.cone import Kind
 from symalg.problems.data import ProblemData
 from symalg.problems.problem import Point
@@ -85,7 +86,7 @@ class Outcome:
     limited: bool
     safe: bool = False
     #: The precision in which the point was found.
-    bits: int = 53
+    bits: int = DOUBLE_BITS
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,6 +12,7 @@ from symalg.algebra.base import Algebra
 from symalg.algebra.exact_blocks import ExactBlocks
 from symalg.algebra.semidefinite import null_eigenvalues
 from symalg.errors import NumericalError
+from symalg.linalg.precision import DOUBLE_BITS
 from symalg.linalg.sparse import drop_small, row_norms
 from symalg.linalg.spectrum import negativity
 from symalg.linalg.svec import BlockSvec, svec, svec_index, svec_length, svec_weights
@@ -144,7 +145,7 @@ class BlockMap:
         """Return the coordinates that the adjoint gives for an svec."""
         return self.transform.T @ blocks
 
-    def rational(self, bits: int = 53) -> tuple[np.ndarray, ...]:
+    def rational(self, bits: int = DOUBLE_BITS) -> tuple[np.ndarray, ...]:
         """Return the map at a precision, as arrays of places in the svec, indices k and fractions.
 
         A fraction is the entry, without √2, in the blocks of the basis matrix B_k. Only the

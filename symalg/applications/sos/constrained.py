@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from symalg.algebra.words import whole_number
 from symalg.applications import hierarchies
 from symalg.applications.base import Formulation, given_action
 from symalg.applications.sos.orthogonal import solved_with_matrices
@@ -60,7 +61,7 @@ def formulate(
     given = read_constrained(polynomial, subject_to)
     question = MomentProblem(given.words, given.objective, -1, given.inequalities, given.equalities)
     least = question.least_order
-    order = least if order is None else hierarchies.checked_level(order, "order")
+    order = least if order is None else whole_number("the order", order, 1)
     if order < least:
         raise InputError(f"the order must be at least {least}, which is half the highest degree")
     linked = np.arange(len(given.names))

@@ -9,7 +9,7 @@ from symalg.cli.options import solving
 from symalg.cli.output import Report
 from symalg.cli.tables.layout import Column, Layout
 from symalg.cli.tables.ranges import RANGE
-from symalg.display.digits import outward
+from symalg.display.digits import outward, ratio
 
 # By the bound's name, and whether there are more than two letters.
 _AUTHORS = {
@@ -92,7 +92,7 @@ def command(
         lines,
         value=bound.value,
         integer_bound=bound.integer_bound,
-        delsarte=bound.delsarte and f"{bound.delsarte.numerator}/{bound.delsarte.denominator}",
+        delsarte=bound.delsarte and ratio(bound.delsarte),
         distribution=bound.distribution,
     )
     report.falls_back = falls_back

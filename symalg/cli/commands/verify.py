@@ -25,7 +25,7 @@ def command(certificate: str, **options: Any) -> Report:
       symalg theta data/clebsch.col --certificate clebsch.json
       symalg verify clebsch.json --against data/clebsch.col
     """
-    from symalg.prover.certificate import ratio
+    from symalg.display.digits import ratio
     from symalg.verification import verify
 
     try:

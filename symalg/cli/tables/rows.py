@@ -8,10 +8,10 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from symalg.cli.output import Report, plain
+from symalg.cli.output import Report, failure, plain
 from symalg.cli.tables.layout import Layout
 from symalg.display.digits import outward, rounded, supported_places
-from symalg.errors import NumericalError, SymalgError
+from symalg.errors import SymalgError
 from symalg.runtime.progress import OutOfTime, Progress, run, time_limit
 
 _DIGITS = 8
@@ -55,10 +55,8 @@ def solve_case(
 
 def failed(error: BaseException) -> Row:
     """Return the row of a case that ended in an error."""
-    if isinstance(error, SymalgError):
-        message, status = str(error), 1 if isinstance(error, NumericalError) else 2
-    elif isinstance(error, MemoryError):
-        message, status = "the machine ran out of memory", 2
+    if isinstance(error, SymalgError | MemoryError):
+        message, status = failure(error)
     else:
         message, status = f"{type(error).__name__}: {error}", 1
     row = _without_answer("failed", _sentence(message), status)

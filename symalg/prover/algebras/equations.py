@@ -8,6 +8,7 @@ import scipy.linalg
 from symalg.algebra import numbers
 from symalg.algebra.ratios import Ratios
 from symalg.linalg.exact.dyadic import nearest
+from symalg.linalg.precision import DOUBLE_BITS
 from symalg.linalg.tolerances import DOUBLE
 from symalg.problems.farkas.repair import projected
 from symalg.problems.rational_map import Map
@@ -57,7 +58,7 @@ class Equations:
             free[:-1] -= self._steps * step
         return (self._expand.floats() @ free)[:-1] * self._norms
 
-    def exactly(self, point: np.ndarray, bits: int = 53) -> np.ndarray | None:
+    def exactly(self, point: np.ndarray, bits: int = DOUBLE_BITS) -> np.ndarray | None:
         """Return (u, 1) in fractions, near a point that nearly solves them; or None."""
         norms = numbers.fractions(self._norms) if point.dtype == object else self._norms
         values = np.append((point / norms)[self._free], 1)

@@ -8,13 +8,13 @@ import numpy as np
 from symalg.algebra import numbers
 from symalg.algebra.base import Algebra
 from symalg.checker.duality import Program
+from symalg.linalg.precision import DOUBLE_BITS
 from symalg.problems.invariant import InvariantProblem
 from symalg.problems.linear_form import InvariantPoint
 from symalg.prover.rounding import scaled_integers
 from symalg.wedderburn.block_map import BlockMap
 from symalg.wedderburn.decompose import decompose
 
-_FLOAT_BITS = 53
 _ISOMETRY_ERROR = 1e-8
 
 
@@ -47,7 +47,7 @@ class Blocks:
         """Return ``integers`` and an ``exponent`` e: the element is nearly integers·2^e."""
         algebra = self.algebra
         # The coefficient of a large basis matrix is small, and needs all of its digits too.
-        bits = _FLOAT_BITS + int(np.log2(algebra.norms.max() / algebra.norms.min()))
+        bits = DOUBLE_BITS + int(np.log2(algebra.norms.max() / algebra.norms.min()))
         if algebra.product_steps and not precise:
             bits = 2 * ((62 - algebra.order.bit_length()) // 2)  # Two limbs of an exact product.
         integers, exponent = scaled_integers(element, bits)
