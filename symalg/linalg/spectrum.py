@@ -8,6 +8,7 @@ import numpy as np
 import scipy.linalg
 import scipy.sparse as sp
 
+from symalg.linalg.hermitian import embed
 from symalg.linalg.tolerances import DOUBLE
 from symalg.linalg.updated import Updated
 
@@ -102,9 +103,7 @@ def _sparse_negativity(matrix: Any) -> float:
     from symalg.linalg.cholesky.definite import DefinitenessTest  # It loads the kernels.
 
     if not isinstance(matrix, Updated):
-        if np.iscomplexobj(matrix):
-            matrix = sp.block_array([[matrix.real, -matrix.imag], [matrix.imag, matrix.real]])
-        matrix = Updated.of(matrix)
+        matrix = Updated.of(embed(matrix) if np.iscomplexobj(matrix) else matrix)
     high = 2 * matrix.norm_bound()
     if high == 0 or not np.isfinite(high):
         return 0.0 if high == 0 else np.inf

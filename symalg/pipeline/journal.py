@@ -1,6 +1,5 @@
 """The history and the checkpoints of one run of the solver."""
 
-import time
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
@@ -11,11 +10,8 @@ from symalg.problems.data import ProblemData
 from symalg.problems.gram import Gram
 from symalg.problems.problem import Point, dense
 from symalg.problems.solution import Errors, Ray
-from symalg.runtime.checkpoints import Arrays, Checkpoint
+from symalg.runtime.checkpoints import Arrays, Checkpoint, Throttle
 from symalg.solver.backend import Iterate, Outcome
-
-# Between two saved iterates, the solver runs this many times as long as saving took.
-_WORK_PER_SAVE = 10
 
 
 class History:
@@ -42,7 +38,7 @@ class Journal(History):
 
     def __init__(self, data: ProblemData, method: str, tolerance: float) -> None:
         super().__init__()
-        self._data, self._next_save = data, 0.0
+        self._data, self._saving = data, Throttle()
         self._iterate = Checkpoint("iterate", _subject(data, method, tolerance))
         self._solution = Checkpoint("solution", _subject(data, method, tolerance))
 
@@ -57,9 +53,8 @@ class Journal(History):
 
     def observe(self, number: int, errors: Errors, iterate: Callable[[], Iterate] | None) -> None:
         self.history.append(errors)
-        if number and iterate and (began := time.monotonic()) >= self._next_save:
-            self._iterate.save(lambda: _arrays(iterate()))
-            self._next_save = began + (1 + _WORK_PER_SAVE) * (time.monotonic() - began)
+        if number and iterate:
+            self._saving.run(lambda: self._iterate.save(lambda: _arrays(iterate())))
 
     def finish(self, outcome: Outcome) -> None:
         # A narrow factor is found again sooner than its square could be written.

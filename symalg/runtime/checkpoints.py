@@ -1,6 +1,7 @@
 """Saving the result of a stage, so that a later run can take it up."""
 
 import hashlib
+import time
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -12,6 +13,10 @@ from symalg.runtime.progress import stage
 
 Result = TypeVar("Result")
 Arrays = Mapping[str, np.ndarray]
+
+
+# Between two chores, the solver runs this many times as long as the last one took.
+_WORK_PER_CHORE = 10
 
 
 class Store(Protocol):
@@ -79,6 +84,24 @@ class Checkpoint:
         computed = compute()
         self.save(lambda: describe(computed))
         return computed
+
+
+class Throttle:
+    """Keeps a chore, such as saving an iterate, to a small share of the solver's time."""
+
+    def __init__(self) -> None:
+        self._next = 0.0
+
+    @property
+    def is_due(self) -> bool:
+        return time.monotonic() >= self._next
+
+    def run(self, chore: Callable[[], object]) -> None:
+        """Do the chore, if it is due."""
+        if self.is_due:
+            began = time.monotonic()
+            chore()
+            self._next = began + (1 + _WORK_PER_CHORE) * (time.monotonic() - began)
 
 
 def digest(items: Iterable[Any]) -> str:

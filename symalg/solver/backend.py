@@ -10,10 +10,10 @@ import scipy.sparse as sp
 from numpy.typing import ArrayLike
 
 from symalg.linalg.precision import DOUBLE_BITS
-from symalg.problems.cone import Kind
 from symalg.problems.data import ProblemData
 from symalg.problems.problem import Point
 from symalg.problems.solution import Errors
+from symalg.problems.status import assess
 
 # A Schur matrix is sparse from this order on and below this share of nonzeros, once so many scalars
 # are set aside.
@@ -73,6 +73,11 @@ class Settings:
     magnitude: float = 0.0
 
 
+def own_judge(problem: Any, settings: Settings) -> Judge:
+    """Return the judge for a caller who gives none. It measures a point on ``problem`` itself."""
+    return lambda point: assess(problem, point, settings.tolerance).errors.worst
+
+
 @dataclass(frozen=True, eq=False)
 class Outcome:
     """The best point or ray found. ``limited`` says that time or iterations ran out.
@@ -108,7 +113,7 @@ class Sizes:
 
     @classmethod
     def of(cls, data: ProblemData) -> "Sizes":
-        orders = [b.size * (1 + (b.kind == Kind.HERMITIAN)) * b.is_matrix for b in data.blocks]
+        orders = [block.real.size * block.is_matrix for block in data.blocks]
         entries = np.bincount(data.entries.block[data.constraints.indices], minlength=len(orders))
         terms = np.zeros(len(orders))
         for k, factors in data.factors.items():

@@ -67,7 +67,7 @@ def test_a_killed_run_repeats_no_finished_stage(stage, tmp_path):
 
 @pytest.mark.parametrize("method", ["hkm", "dual-scaling"])
 def test_the_solver_goes_on_from_its_iterate(method, tmp_path, monkeypatch):
-    monkeypatch.setattr("symalg.pipeline.journal._WORK_PER_SAVE", 0)
+    monkeypatch.setattr("symalg.runtime.checkpoints._WORK_PER_CHORE", 0)
     whole = symalg.crossing_bound(7, method=method).solution
     with pytest.raises(Stop):
         progress = stop_at(whole.iterations - 2)

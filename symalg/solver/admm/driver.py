@@ -2,7 +2,6 @@
 
 import logging
 import math
-import time
 from typing import Any
 
 import numpy as np
@@ -10,8 +9,7 @@ import numpy as np
 from symalg.errors import NumericalError
 from symalg.linalg.blas import blas_threads
 from symalg.problems.solution import Errors, Ray
-from symalg.problems.status import assess
-from symalg.runtime.checkpoints import Arrays, Checkpoint
+from symalg.runtime.checkpoints import Arrays, Checkpoint, Throttle
 from symalg.runtime.memory import require_memory
 from symalg.runtime.progress import (
     OutOfTime,
@@ -29,7 +27,7 @@ from symalg.solver.admm.measure import Dual, Gauge, Primal
 from symalg.solver.admm.polyhedron import Polyhedron
 from symalg.solver.admm.splitting import Splitting
 from symalg.solver.admm.standard import Standard
-from symalg.solver.backend import Backend, Judge, Outcome, Settings, Sizes
+from symalg.solver.backend import Backend, Judge, Outcome, Settings, Sizes, own_judge
 
 log = logging.getLogger(__name__)
 
@@ -46,8 +44,6 @@ _RAY = 1e-9
 _STALL_RATIO, _PATIENCE = 0.8, 4000
 # The search for a bound on the trace may take this share of the steps, beyond its own.
 _SEARCH_SHARE = 0.1
-# Between two saved iterates, the solver runs this many times as long as saving took.
-_WORK_PER_SAVE = 10
 # Threads gain nothing on smaller blocks.
 _WORTH_THREADS = 256
 
@@ -75,7 +71,7 @@ class Admm(Backend):
         mapped = isinstance(problem, MappedProblem)
         original = problem.original if mapped else problem
         sizes = problem.sizes if mapped else projected_sizes(problem.data)
-        judge = judge or (lambda point: assess(original, point, settings.tolerance).errors.worst)
+        judge = judge or own_judge(original, settings)
         largest = max(sizes.orders, default=0)
         purpose = f"the method {_NAME}, on blocks of order up to {largest or sizes.scalars:,},"
         require_memory(self.memory(sizes), purpose)
@@ -96,14 +92,15 @@ class _Run:
         self._gauge, self._shift = Gauge(polyhedron), Shift(polyhedron)
         rows = standard.matrix
         subject = standard.cost, standard.rhs, rows.indptr, rows.indices, rows.data
-        self._saved, self._next_save = Checkpoint("splitting", subject), 0.0
+        self._saved = Checkpoint("splitting", subject)
+        self._saving, self._showing = Throttle(), Throttle()
         self._splitting = Splitting(polyhedron, polyhedron.cost, self._saved.load(self._restore))
         self._target = _STOPPING_FACTOR * settings.tolerance
         self._ray_targets = dict.fromkeys(Ray, _RAY)
         self._best: tuple[float, Primal, Dual] | None = None
         self._bound: Dual | None = None
         self._before: tuple[tuple[float, float], np.ndarray, np.ndarray] | None = None
-        self._measured, self._gain, self._quiet_until = -1, (0, math.inf), 0.0
+        self._measured, self._gain = -1, (0, math.inf)
         self._found: Outcome | None = None
 
     def outcome(self) -> Outcome:
@@ -134,7 +131,7 @@ class _Run:
                 report(splitting.iterations)
             if not splitting.state.size < 1e100 or self._is_over(self._measure()):
                 return False
-            self._save()
+            self._saving.run(self._save)
         return True
 
     def _measure(self) -> float:
@@ -143,7 +140,7 @@ class _Run:
         primal, dual = gauge.primal(splitting), gauge.dual(y, self._shift)
         worth = float(splitting.state.p @ splitting.state.g) / splitting.state.gamma
         errors = gauge.errors(primal, dual, worth)
-        due = time.monotonic() > self._quiet_until and bound_is_due(10 * self._pace)
+        due = self._showing.is_due and bound_is_due(10 * self._pace)
         if not self._shift.known and (due or errors.worst <= self._target) and self._search():
             return self._measure()
         if dual.safe and not (self._bound and self._bound.objective > dual.objective):
@@ -226,16 +223,12 @@ class _Run:
         )
         if settings.observer:
             settings.observer(splitting.iterations, errors, None)
-        if due and settings.show:
-            began = time.monotonic()
-            settings.show(standard.point(primal.x, dual.y), dual.safe)
-            self._quiet_until = began + (1 + _WORK_PER_SAVE) * (time.monotonic() - began)
+        if due and (show := settings.show):
+            self._showing.run(lambda: show(standard.point(primal.x, dual.y), dual.safe))
 
     def _save(self) -> None:
-        if (began := time.monotonic()) >= self._next_save:
-            state = self._splitting.state
-            self._saved.save(lambda: {"w": state.w, "gamma": np.array(state.gamma)})
-            self._next_save = began + (1 + _WORK_PER_SAVE) * (time.monotonic() - began)
+        state = self._splitting.state
+        self._saved.save(lambda: {"w": state.w, "gamma": np.array(state.gamma)})
 
     def _restore(self, arrays: Arrays) -> tuple[np.ndarray, float]:
         w, gamma = arrays["w"], float(arrays["gamma"])

@@ -2,7 +2,6 @@
 
 import logging
 import math
-import time
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
@@ -11,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from symalg.problems.problem import Point, Problem
+from symalg.runtime.checkpoints import Throttle
 from symalg.runtime.memory import require_memory
 from symalg.runtime.progress import expect
 from symalg.solver.backend import Backend, Judge, Outcome, Settings, Sizes
@@ -30,8 +30,6 @@ _PATIENCE = 12
 _ITERATIONS, _PER_DIGIT = 300, 10
 # A start is given up after so many steps in a row that are shorter than this.
 _JAMMED, _SHORT = 4, 0.05
-# Between two saved iterates, the solver runs this many times as long as saving took.
-_WORK_PER_SAVE = 10
 
 
 @dataclass(frozen=True)
@@ -80,7 +78,7 @@ class _Run:
         self._model = Model(problem.data, self._ceiling)
         self._path = Path(self._model, self._ceiling, settings.tolerance)
         self._monitor, self._saved = Monitor(settings, self._judged), Saved(self._model)
-        self._next_save, self._estimate = 0.0, math.inf
+        self._saving, self._estimate = Throttle(), math.inf
 
     def outcome(self) -> Outcome:
         monitor, model = self._monitor, self._model
@@ -122,9 +120,7 @@ class _Run:
                     # Without an interior the errors may rise for long, on the way to the optimum.
                     monitor.forget()
                 short = short + 1 if path.length < _SHORT else 0
-                if (began := time.monotonic()) >= self._next_save:
-                    self._saved.save(path.state.variables)
-                    self._next_save = began + (1 + _WORK_PER_SAVE) * (time.monotonic() - began)
+                self._saving.run(lambda: self._saved.save(path.state.variables))
         except BREAKDOWN:
             log.debug("no step is possible with %d bits", path.most_bits)
         monitor.finish()

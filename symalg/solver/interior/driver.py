@@ -11,10 +11,9 @@ from symalg.linalg.blas import blas_threads
 from symalg.problems.data import ProblemData
 from symalg.problems.problem import Point, Problem
 from symalg.problems.solution import Ray
-from symalg.problems.status import assess
 from symalg.runtime.memory import require_memory
 from symalg.runtime.progress import OutOfTime, answered, expect, interruptible, run
-from symalg.solver.backend import Backend, Judge, Outcome, Settings, Sizes
+from symalg.solver.backend import Backend, Judge, Outcome, Settings, Sizes, own_judge
 from symalg.solver.cones.algebra_cone import AlgebraCone
 from symalg.solver.cones.block_cone import BlockCone
 from symalg.solver.interior.cost import seconds_for_operations, seconds_for_sizes
@@ -59,7 +58,7 @@ class InteriorPoint(Backend):
         nominal = (self.only or Attempt(HKM)).name
         if point := _without_iterating(problem.data):
             return Outcome(point, nominal, 0, False)
-        judge = judge or (lambda point: assess(problem, point, settings.tolerance).errors.worst)
+        judge = judge or own_judge(problem, settings)
         monitor = Monitor(settings, judge)
         self._require_memory(Sizes.of(problem.data))
         with blas_threads(parallel=True), np.errstate(all="ignore"):

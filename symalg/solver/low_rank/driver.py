@@ -14,10 +14,9 @@ from symalg.linalg.blas import blas_threads
 from symalg.linalg.cholesky.definite import DefinitenessTest
 from symalg.problems.problem import Point, Problem
 from symalg.problems.solution import Errors, norm_floor
-from symalg.problems.status import assess
 from symalg.runtime.memory import require_memory
 from symalg.runtime.progress import answered, bound_is_due, interruptible, report, show_bound
-from symalg.solver.backend import Backend, Judge, Outcome, Settings, Sizes
+from symalg.solver.backend import Backend, Judge, Outcome, Settings, Sizes, own_judge
 from symalg.solver.low_rank.descent import COPIES, FIRST_RANK, Descent
 from symalg.solver.low_rank.dual import Dual
 from symalg.solver.low_rank.model import UnitModel, Unsuited
@@ -78,7 +77,7 @@ class LowRank(Backend):
     def solve(self, problem: Any, settings: Settings, judge: Judge | None = None) -> Outcome:
         model = _model(problem)
         require_memory(self.memory(Sizes.of(problem.data)), "the low-rank factor")
-        judge = judge or (lambda point: assess(problem, point, settings.tolerance).errors.worst)
+        judge = judge or own_judge(problem, settings)
         with blas_threads(parallel=True):  # Threads serve the factorisation, and slow the rest.
             return _Run(model, settings, judge).outcome(self.most_sweeps)
 

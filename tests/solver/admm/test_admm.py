@@ -159,7 +159,7 @@ def test_a_stopped_run_is_taken_up_from_its_folder(tmp_path, monkeypatch):
     problem, options = doubly_nonnegative(12), {"method": "admm", "workdir": tmp_path}
     whole = symalg.solve(problem, method="admm")
     with monkeypatch.context() as patch:
-        patch.setattr("symalg.solver.admm.driver._WORK_PER_SAVE", -1)
+        patch.setattr("symalg.runtime.checkpoints._WORK_PER_CHORE", -1)
         patch.setattr("symalg.solver.admm.driver._MOST_ITERATIONS", whole.iterations * 3 // 4)
         assert symalg.solve(problem, **options).status == "limit"
     resumed = symalg.solve(problem, **options)

@@ -114,7 +114,7 @@ def test_the_bound_of_a_stopped_run_is_proven(name, monkeypatch):
 
 def test_progress_shows_bounds_that_never_get_worse(monkeypatch, caplog):
     monkeypatch.setattr("symalg.solver.admm.driver.bound_is_due", lambda seconds: True)
-    monkeypatch.setattr("symalg.solver.admm.driver._WORK_PER_SAVE", -1)
+    monkeypatch.setattr("symalg.runtime.checkpoints._WORK_PER_CHORE", -1)
     with caplog.at_level(logging.INFO, "symalg"):
         bound = symalg.lovasz_theta(nx.gnp_random_graph(20, 0.5, seed=1), method="admm")
     shown = [float(value) for value in re.findall(r"the bound so far is (\S+)", caplog.text)]
