@@ -1,6 +1,7 @@
 """The one path from a problem to its answer.
 
-`path.solve` checks the `options`, and hands over to the loop in `again`. That calls
-`solving.solve_once`, which reduces (`reducing`), runs a backend, lifts its point and has it
-assessed. Then it goes through the `follow_ups`, the reasons to solve again.
+`entry.solve` checks the `options`, and hands over to `again.Solve`. That calls `once.solve_once`,
+which reduces (`reducing`), chooses a backend (`choice`), runs it, lifts its point and has it
+assessed. Then it goes through the `follow_ups`, the reasons to solve again. In extended precision,
+`precise.search.solve_precisely` takes the place of both.
 """

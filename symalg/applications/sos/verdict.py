@@ -15,7 +15,7 @@ from symalg.applications.sos.program import SumOfSquares, examined
 from symalg.applications.sos.result import SosBound
 from symalg.errors import SymalgError
 from symalg.linalg.exact.rationals import fraction
-from symalg.pipeline import entry as path
+from symalg.pipeline import entry
 from symalg.pipeline.again import FollowUp, Solve
 from symalg.pipeline.options import Options
 from symalg.polynomials.faces import on_least_face
@@ -90,7 +90,7 @@ class _Inquiry:
 
     def solve(self, problem: Any, **changes: Any) -> Solution:
         """Solve a problem of our own, for which the user's way to solve was not meant."""
-        return path.solve(problem, seed=self.options.seed, precision="double", **changes)
+        return entry.solve(problem, seed=self.options.seed, precision="double", **changes)
 
     def checked(self, solution: Solution) -> Solution:
         if solution.status == Status.OPTIMAL:
