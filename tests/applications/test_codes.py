@@ -138,6 +138,7 @@ def test_a_failed_bound_falls_back_on_delsarte(tmp_path):
     # The last point is good enough for a proof of Schrijver's bound.
     proven = program(*arguments, "--certificate", tmp_path / "c.json", "--json").json
     assert proven["claim"].startswith("A(13, 6) ≤ 32") and proven["integer_bound"] == 32
+    assert float(proven["decimal"]) == proven["value"] == 40
 
 
 def test_delsartes_bound_is_proven_where_no_better_one_can_be():

@@ -9,7 +9,7 @@ from symalg.cli.options import solving
 from symalg.cli.output import Report
 from symalg.cli.tables.layout import Column, Layout
 from symalg.cli.tables.ranges import RANGE
-from symalg.display.digits import outward, ratio
+from symalg.display.digits import outward, ratio, written
 
 # By the bound's name, and whether there are more than two letters.
 _AUTHORS = {
@@ -91,6 +91,7 @@ def command(
         bound.solution,
         lines,
         value=bound.value,
+        decimal=written(bound.decimal),
         integer_bound=bound.integer_bound,
         delsarte=bound.delsarte and ratio(bound.delsarte),
         distribution=bound.distribution,
