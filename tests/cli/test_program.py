@@ -1,4 +1,5 @@
 import math
+import os
 import re
 import signal
 import subprocess
@@ -86,6 +87,7 @@ def test_theta_takes_a_group_and_weights_from_files(tmp_path):
         (["theta", "er:6"], "prime power"),
         (["theta", DATA / "absent.col"], "absent.col"),
         (["solve", DATA], "folder"),
+        (["verify", DATA / "absent" / "proof.json"], "no such file"),
     ],
 )
 def test_bad_input_exits_2_with_the_cause(arguments, cause):
@@ -93,6 +95,13 @@ def test_bad_input_exits_2_with_the_cause(arguments, cause):
     assert (done.code, set(done.json)) == (2, {"version", "error"})
     assert cause in done.json["error"]
     assert cause in done.errors
+
+
+def test_a_certificate_that_is_read_only_is_verified(tmp_path, monkeypatch):
+    program("code", 6, 4, "--bound", "delsarte", "--certificate", path := tmp_path / "proof.json")
+    # File modes do not bind the superuser.
+    monkeypatch.setattr(os, "access", lambda path, mode, **_: not mode & os.W_OK)
+    assert program("verify", path).output.startswith("valid: A(6, 4) ≤ 4")
 
 
 @pytest.mark.parametrize(
