@@ -58,7 +58,8 @@ def _plain(value: Any, name: str) -> int | Fraction | float:
         exact = Fraction(int(value.numerator), int(value.denominator))
         return exact.numerator if exact.denominator == 1 else exact
     if not isinstance(value, Real | Decimal):
-        raise InputError(f"{name} must hold real numbers, not {value!r}")
+        wanted = "rationals or floats" if getattr(value, "is_real", False) else "real numbers"
+        raise InputError(f"{name} must hold {wanted}, not {value!r}")
     try:
         ratio = (value if hasattr(value, "as_integer_ratio") else float(value)).as_integer_ratio()
     except (ValueError, OverflowError):

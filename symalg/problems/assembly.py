@@ -1,5 +1,6 @@
 """Checking a user's matrices and assembling them into `ProblemData`."""
 
+import logging
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -16,6 +17,8 @@ from symalg.errors import InputError
 from symalg.linalg.tolerances import DOUBLE
 from symalg.problems.cone import Block, Kind
 from symalg.problems.data import ExactData, Factors, ProblemData
+
+log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,7 +81,9 @@ def real_number(value: Any, name: str) -> Fraction:
     try:
         return Fraction(number_array(value).reshape(()).item())
     except ValueError:
-        raise InputError(f"{name} must be a finite real number, not {value!r}") from None
+        raise InputError(
+            f"{name} must be a finite real number, rational or float, not {value!r}"
+        ) from None
 
 
 def _shaped(count: int | None, blocks: list[np.ndarray]) -> Any:
@@ -107,6 +112,7 @@ def _numbers(value: Any, name: str) -> np.ndarray:
     try:
         return number_array(value, name).copy()
     except InputError:  # Such as √2 from SymPy, which only a float can hold.
+        log.warning("%s is rounded to floats; a proof will be about those", name)
         return numbers
 
 

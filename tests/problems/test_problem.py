@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 import scipy.sparse as sp
+import sympy
 
 import symalg
 from symalg.linalg.spectrum import negativity
@@ -78,3 +79,12 @@ def test_sparse_negativity_is_close_and_never_too_small(shift):
     matrix = sp.diags_array([1.0, shift, 1.0], offsets=[-1, 0, 1], shape=(200, 200))
     true = max(0, -np.linalg.eigvalsh(matrix.toarray())[0])
     assert true <= negativity([sp.csr_array(matrix)]) <= 1.011 * true
+
+
+def test_a_root_is_never_rounded_in_silence(caplog):
+    symalg.Problem(maximize=sympy.eye(2) / 3)
+    assert not caplog.text
+    symalg.Problem(maximize=sympy.eye(2) * sympy.sqrt(2))
+    assert "the objective is rounded to floats" in caplog.text
+    with pytest.raises(symalg.InputError, match=r"rationals or floats, not sqrt\(2\)"):
+        symalg.centralizer([[1, 0]]).element([1, sympy.sqrt(2)])
