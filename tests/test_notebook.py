@@ -139,3 +139,9 @@ def test_a_bar_shows_only_on_request(capsys):
     assert "] statement" in errors
     with pytest.raises(symalg.InputError, match="True or a function"):
         symalg.crossing_bound(4, progress="yes")
+
+
+def test_a_long_claim_is_a_paragraph_in_latex():
+    latex = symalg.certify(symalg.lovasz_theta("cycle:5"), exact=True)._repr_latex_()
+    assert latex.startswith(r"\begin{tabular}{lp{0.6\linewidth}}")
+    assert r"$\alpha$(G) $\le$ 2" in latex

@@ -20,6 +20,9 @@ _LATEX = {
     ">": r"\textgreater{}",
     "|": r"\textbar{}",
 }
+_MATH = {"≤": r"$\le$", "≥": r"$\ge$", "ϑ": r"$\vartheta$", "α": r"$\alpha$"}
+# LaTeX breaks no lines in a plain column, so text of more characters gets a paragraph.
+_LONG = 60
 _CONTROL = re.compile(r"[\x00-\x1f\x7f]+")
 
 
@@ -89,11 +92,14 @@ class Table:
         def line(row: Sequence[Cell]) -> str:
             return " & ".join(map(_for_latex, row)) + r" \\"
 
-        sides = "".join("lr"[right] for right in self._to_the_right())
+        sides = ["lr"[right] for right in self._to_the_right()]
+        for k, column in enumerate(zip(*self.rows, strict=True)):
+            if any(isinstance(cell, str) and len(cell) > _LONG for cell in column):
+                sides[k] = r"p{0.6\linewidth}"
         across = rf"\multicolumn{{{len(sides)}}}{{p{{0.8\linewidth}}}}"
         return "\n".join(
             [
-                rf"\begin{{tabular}}{{{sides}}}",
+                rf"\begin{{tabular}}{{{''.join(sides)}}}",
                 *([rf"{across}{{{_for_latex(self.title)}}} \\"] if self.title else []),
                 r"\hline",
                 *([line(self.heading), r"\hline"] if self.heading else []),
@@ -148,5 +154,7 @@ def _for_markdown(cell: Cell) -> str:
 def _for_latex(cell: Cell) -> str:
     if isinstance(cell, Formula):
         return f"${cell.latex}$"
-    text = readable(_CONTROL.sub(" ", cell), "ascii").translate(str.maketrans(_LATEX))
+    parts = re.split(f"([{''.join(_MATH)}])", _CONTROL.sub(" ", cell))
+    escapes = str.maketrans(_LATEX)
+    text = "".join(_MATH.get(part) or readable(part, "ascii").translate(escapes) for part in parts)
     return re.sub("-(?=-)", "-{}", text)  # Two hyphens would become a dash.

@@ -189,7 +189,7 @@ def test_users_text_stays_text():
     (row,) = table("code", 5, 3, "--bound", "delsarte", "--certificate", "@proofs")
     assert row["certificate"].startswith("'@")
     latex = program("kissing", 3, "--cos", r"\input{x}%&≥", "--table", "latex").output
-    assert r"\textbackslash{}input\{x\}\%\&\textgreater{}=" in latex
+    assert r"\textbackslash{}input\{x\}\%\&$\ge$" in latex
     assert r"\input" not in latex
     odd = Table(["a"], [["\t+1"], ["−1"], ["<b>|\n"]])
     assert odd.csv().splitlines()[1:3] == ["' +1", "'−1"]
