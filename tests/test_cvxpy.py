@@ -7,6 +7,7 @@ import sys
 import numpy as np
 import pytest
 
+import symalg
 from symalg.errors import InputError
 from tests.formats.programs.test_cbf import assert_exact_data_agrees
 
@@ -274,3 +275,13 @@ def test_least_squares_at_any_scale(scale, rows):
     model = cp.Problem(cp.Minimize(cp.sum_squares(matrix @ cp.Variable(5) - target)))
     assert model.solve(solver=Solver()) == pytest.approx(np.linalg.lstsq(matrix, target)[1][0])
     assert model.status == cp.OPTIMAL
+
+
+def test_a_model_in_the_place_of_a_problem_gets_advice():
+    model = cp.Problem(cp.Maximize(x := cp.Variable()), [x <= 1])
+    for options in ({}, {"tolerance": 1e-20}):
+        with pytest.raises(InputError, match=r"call model\.solve"):
+            symalg.solve(model, **options)
+    model.solve(solver=Solver())
+    with pytest.raises(InputError, match="model of CVXPY alone"):
+        symalg.certify(model, model.solver_stats.extra_stats)

@@ -142,7 +142,15 @@ def _pairs_to_check(algebra: Arithmetic, first: np.ndarray, second: np.ndarray) 
 
 
 def _evaluate(entry: Callable[[int, int], Any], xs: np.ndarray, ys: np.ndarray) -> np.ndarray:
-    return number_array(list(map(entry, xs.tolist(), ys.tolist())), "the function's values")
+    try:
+        values = list(map(entry, xs.tolist(), ys.tolist()))
+    except (AttributeError, TypeError) as error:
+        error.add_note(
+            "The function gets the numbers of a row and a column. The object with the number i "
+            "is group.points[i]."
+        )
+        raise
+    return number_array(values, "the function's values")
 
 
 def _differ(values: np.ndarray, colours: np.ndarray, coefficients: np.ndarray) -> np.ndarray:

@@ -19,14 +19,23 @@ from symalg.solver.backend import Settings
 log = logging.getLogger(__name__)
 
 
+def require_problem(problem: object) -> None:
+    """Refuse anything but a problem of symalg. That of CVXPY has the same name."""
+    if isinstance(problem, Problem | InvariantProblem):
+        return
+    found = type(problem).__name__
+    if type(problem).__module__.startswith("cvxpy."):
+        found = "a model of CVXPY; for that, call model.solve(solver=symalg.cvxpy.Solver())"
+    raise InputError(f"expected a Problem or an InvariantProblem, not {found}")
+
+
 def reduced(
     problem: Problem | InvariantProblem, options: Options, requested: bool = False
 ) -> Reduction:
     """Apply every reduction. If it is ``requested``, symmetry is used however little it saves."""
+    require_problem(problem)
     if isinstance(problem, InvariantProblem):
         return simplified(block_reducer(problem, options).reduction(), options)
-    if not isinstance(problem, Problem):
-        raise InputError(f"expected a Problem or an InvariantProblem, not {type(problem).__name__}")
     problem.data.check_range()
     if options.backend.as_stated:
         return Reduction.identity(problem)

@@ -92,7 +92,8 @@ class DualSearch:
             raise CertificateError("the solver was stopped before its multipliers were feasible")
         raise CertificateError(
             "no exactly feasible multipliers were found: the dual seems to have no interior point, "
-            "and no constraint bounds the trace"
+            "and no constraint bounds the trace. The other side, or the exact optimum, may still "
+            "have a proof"
         )
 
     @property

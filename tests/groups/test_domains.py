@@ -143,6 +143,9 @@ def test_names_serve_as_groups():
         (lambda: symalg.group("symmetric:0"), "positive whole"),
         (lambda: symalg.group("PGL:2,6"), "prime power"),
         (lambda: symalg.group("mathieu:11"), "the names are"),
+        (lambda: symalg.group("S8"), "the names are"),
+        (lambda: symalg.group("PGL(3, 2)"), "the names are"),
+        (lambda: symalg.InvariantProblem(S4, maximize=np.eye(4)), r"centralizer\(group\)"),
         (lambda: S4.on_sets(5), "from 0 to 4"),
         (lambda: S4.wreath(1.5), "whole number"),
         (lambda: S4.on_tuples(2).index((1, 1)), "twice"),
@@ -157,3 +160,12 @@ def test_names_serve_as_groups():
 def test_faults_are_named(call, message):
     with pytest.raises(symalg.InputError, match=message):
         call()
+
+
+def test_a_fault_in_a_users_function_says_how_it_was_called():
+    with pytest.raises(IndexError) as caught:
+        S4.on([(3, 4)], on_tuple)
+    assert "from 0 to 3" in caught.value.__notes__[0]
+    with pytest.raises(TypeError) as caught:
+        symalg.centralizer(S4.on_sets(2)).element(lambda a, b: len(a & b))
+    assert "group.points[i]" in caught.value.__notes__[0]

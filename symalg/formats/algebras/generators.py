@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from symalg.errors import InputError
+from symalg.errors import FormatError, InputError
 from symalg.formats.algebras.group_file import parse_group, read_group
 from symalg.formats.algebras.matrices import is_numpy, parse_matrices
 from symalg.formats.plain.text import decode, read_bytes, reading
@@ -14,6 +14,9 @@ from symalg.groups.action import Action, as_action
 from symalg.groups.matrices.group import MatrixGroup
 from symalg.groups.named import NAMES, is_group_name, named_group
 from symalg.groups.permutation_group import PermutationGroup, as_group
+
+# Such as sym:8, PGL(3, 2), S_8 and S8.
+_LIKE_A_NAME = re.compile(r"\w+:[\d, ]+|\w+\([\d, ]+\)|[A-Z]_?\d+")
 
 
 def group(source: Any) -> PermutationGroup:
@@ -61,12 +64,10 @@ def named_or_read(
 def _is_name(source: Any) -> bool:
     if is_group_name(source):
         return True
-    if (
-        isinstance(source, str)
-        and re.fullmatch(r"\w+:[\d, ]+", source)
-        and not os.path.exists(source)
-    ):
-        raise InputError(f"{source!r} is neither a file nor a named group; the names are {NAMES}")
+    if isinstance(source, str) and _LIKE_A_NAME.fullmatch(source) and not os.path.exists(source):
+        raise FormatError(
+            source, f"this is neither a file nor a named group; the names are {NAMES}"
+        )
     return False
 
 

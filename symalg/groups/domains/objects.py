@@ -26,7 +26,7 @@ class Objects(DerivedDomain):
         most, images = len(found) * base.order, []
         for item in found:  # The list grows as it is read.
             for g in generators:
-                image = _frozen(act(g, item))
+                image = _moved(act, g, item)
                 images.append(self._numbers.setdefault(image, len(found)))
                 if images[-1] == len(found):
                     found.append(image)
@@ -63,6 +63,17 @@ class Objects(DerivedDomain):
 
     def images(self) -> np.ndarray:
         return self._images
+
+
+def _moved(act: Callable[[Any, Any], Any], g: tuple[int, ...], item: Any) -> Hashable:
+    try:
+        return _frozen(act(g, item))
+    except (IndexError, TypeError) as error:
+        error.add_note(
+            f"act was called as act(g, {item!r}), with one object of your list. The tuple g sends "
+            f"x to g[x], for x from 0 to {len(g) - 1}."
+        )
+        raise
 
 
 def _frozen(item: Any) -> Hashable:

@@ -5,15 +5,14 @@ import math
 from dataclasses import replace
 from typing import Any
 
-from symalg.errors import InputError
 from symalg.linalg.exact.rationals import quick
 from symalg.linalg.precision import DOUBLE_BITS, MOST_BITS
 from symalg.pipeline.once import solve_once
 from symalg.pipeline.options import Options
 from symalg.pipeline.precise.once import measured, solve_with_bits
+from symalg.pipeline.reducing import require_problem
 from symalg.pipeline.verdicts.drift import may_have_gap
 from symalg.problems.cone import Kind
-from symalg.problems.invariant import InvariantProblem
 from symalg.problems.penalty import cone_diagonal, with_cost
 from symalg.problems.precise.blocks import ExactTable
 from symalg.problems.precise.numbers import is_definite
@@ -65,8 +64,7 @@ def solve_precisely(
 
     With ``contest``, a test for a duality gap has failed already, and is not repeated.
     """
-    if not isinstance(problem, Problem | InvariantProblem):
-        raise InputError(f"expected a Problem or an InvariantProblem, not {type(problem).__name__}")
+    require_problem(problem)
     goal = goal or goal_for(options.tolerance)
     first = with_enough_bits(problem, options, goal)
     options = replace(options, export=None)

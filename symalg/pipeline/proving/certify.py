@@ -93,7 +93,11 @@ def certify(
     found = problem if solution is None else solution
     found = getattr(found, "solution", found)  # That of an application's result.
     with run(options.get("progress")):
-        if solution is None and is_model(problem):
+        if is_model(problem):
+            if solution is not None:
+                raise InputError(
+                    "give a model of CVXPY alone; its last solution is used if it fits"
+                )
             found = solved_model(problem, options)
             side = side or safe_side(found)
         elif solution is None and not isinstance(found, Solution):

@@ -55,7 +55,10 @@ class MatrixVariable(MatrixExpression):
         kernel: Any = None,
     ) -> None:
         if not isinstance(algebra, Algebra):
-            raise InputError(f"a matrix variable needs an algebra, not {type(algebra).__name__}")
+            raise InputError(
+                f"a matrix variable needs an algebra, not {type(algebra).__name__}; "
+                "that of a group is symalg.centralizer(group)"
+            )
         if nonnegative and not algebra.coherent:
             raise InputError("entrywise nonnegativity needs an algebra spanned by 0-1 matrices")
         if kernel is not None and not semidefinite:
