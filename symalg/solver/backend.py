@@ -18,6 +18,8 @@ from symalg.problems.status import assess
 # A Schur matrix is sparse from this order on and below this share of nonzeros, once so many scalars
 # are set aside.
 _LEAST_SPARSE, _SPARSE_SHARE, _DENSE_COLUMNS = 400, 0.1, 20
+#: Stopping at this share of the tolerance leaves room for rounding in whoever checks the point.
+STOPPING_FACTOR = 0.4
 
 #: Returns the worst error of a point, on whichever problem the caller cares about.
 Judge = Callable[[Point], float]

@@ -17,7 +17,7 @@ def block_side(data: ProblemData, point: Point) -> Side | None:
 
     The variables are y, or else the entries of X in the order of `Entries`.
     """
-    orders = [b.size * (1 + (b.kind == Kind.HERMITIAN)) for b in data.blocks if b.is_matrix]
+    orders = [block.real.size for block in data.blocks if block.is_matrix]
     terms = data.constraints.nnz + sum(
         len(f.vectors) * f.vectors.size for f in data.factors.values()
     )

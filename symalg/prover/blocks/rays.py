@@ -8,6 +8,7 @@ import numpy as np
 from symalg.checker.duality import Program
 from symalg.formats.plain.rationals import written
 from symalg.linalg.exact.rationals import exact_matrix
+from symalg.linalg.svec import svec_length
 from symalg.problems.cone import Kind
 from symalg.problems.data import ProblemData
 from symalg.problems.farkas.blocks import block_side
@@ -57,7 +58,7 @@ def _point_link(
     for kind, size in data.blocks:
         if kind in (Kind.SYMMETRIC, Kind.HERMITIAN):
             matrices.append(square(next(maps) @ x) / (1 + (kind == Kind.HERMITIAN)))
-            start += size**2 if kind == Kind.HERMITIAN else size * (size + 1) // 2
+            start += size**2 if kind == Kind.HERMITIAN else svec_length(size)
         else:
             vectors += x[start : start + size].tolist()
             start += size

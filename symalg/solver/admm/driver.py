@@ -27,7 +27,15 @@ from symalg.solver.admm.measure import Dual, Gauge, Primal
 from symalg.solver.admm.polyhedron import Polyhedron
 from symalg.solver.admm.splitting import Splitting
 from symalg.solver.admm.standard import Standard
-from symalg.solver.backend import Backend, Judge, Outcome, Settings, Sizes, own_judge
+from symalg.solver.backend import (
+    STOPPING_FACTOR,
+    Backend,
+    Judge,
+    Outcome,
+    Settings,
+    Sizes,
+    own_judge,
+)
 
 log = logging.getLogger(__name__)
 
@@ -36,8 +44,6 @@ _HEADER = "iter    primal value      dual value  primal    dual     gap penalty"
 _MOST_ITERATIONS = 100_000
 # An iterate is measured after so many steps, and so large a share of the steps so far.
 _GAP, _GAP_SHARE = 8, 0.04
-# Stopping at this share of the tolerance leaves room for rounding in whoever checks the point.
-_STOPPING_FACTOR = 0.4
 # A ray is offered from this error on, whatever the tolerance.
 _RAY = 1e-9
 # A run has stalled if its error did not fall to this share in its last half, or so many steps.
@@ -95,7 +101,7 @@ class _Run:
         self._saved = Checkpoint("splitting", subject)
         self._saving, self._showing = Throttle(), Throttle()
         self._splitting = Splitting(polyhedron, polyhedron.cost, self._saved.load(self._restore))
-        self._target = _STOPPING_FACTOR * settings.tolerance
+        self._target = STOPPING_FACTOR * settings.tolerance
         self._ray_targets = dict.fromkeys(Ray, _RAY)
         self._best: tuple[float, Primal, Dual] | None = None
         self._bound: Dual | None = None
@@ -161,7 +167,7 @@ class _Run:
             if (judged := self._judge(point)) <= tolerance:
                 self._found = Outcome(point, _NAME, done, False, dual.safe)
                 return True
-            self._target = error * max(_STOPPING_FACTOR * tolerance / judged, 0.03)
+            self._target = error * max(STOPPING_FACTOR * tolerance / judged, 0.03)
         if self._has_ray(primal.x, y):
             return True
         if error < _STALL_RATIO * self._gain[1]:

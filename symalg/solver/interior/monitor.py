@@ -9,14 +9,12 @@ from typing import Any
 
 from symalg.problems.solution import Errors, Ray
 from symalg.runtime.progress import answered, interruptible, report
-from symalg.solver.backend import Iterate, Settings
+from symalg.solver.backend import STOPPING_FACTOR, Iterate, Settings
 
 log = logging.getLogger(__name__)
 
 _HEADER = "iter    primal value      dual value  primal    dual     gap      mu     steps"
 _MOST_ITERATIONS = 300
-# Stopping at this share of the tolerance leaves room for rounding in whoever checks the point.
-_STOPPING_FACTOR = 0.4
 # A ray must beat the tolerance by far to end a run: a problem may merely have a large optimum.
 _RAY_STOPPING_FACTOR = 1e-3
 # A loose tolerance asks for few digits of the value, not for a doubtful claim that there is none.
@@ -64,7 +62,7 @@ class Monitor:
     def __init__(self, settings: Settings, judge: Callable[[Any], float]) -> None:
         self.settings, self._judge = settings, judge
         self._ray_tolerance = min(settings.tolerance, _LOOSEST_RAY)
-        self._target = settings.tolerance * _STOPPING_FACTOR
+        self._target = settings.tolerance * STOPPING_FACTOR
         self._ray_target = self._ray_tolerance * _RAY_STOPPING_FACTOR
         self.point: Any = None
         self.error = math.inf

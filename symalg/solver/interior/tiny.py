@@ -31,7 +31,7 @@ _PATIENCE, _MOST_ITERATIONS = 3, 30
 
 def is_tiny(data: ProblemData) -> bool:
     """Tell whether `solve_tiny` takes the problem, once its Hermitian blocks are made real."""
-    order = sum(block.size * (1 + (block.kind == Kind.HERMITIAN)) for block in data.blocks)
+    order = sum(block.real.size for block in data.blocks)
     return order <= _ORDER and 0 < len(data.rhs) <= _CONSTRAINTS and not data.factors
 
 
