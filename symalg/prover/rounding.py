@@ -19,5 +19,8 @@ def scaled_integers(values: np.ndarray, bits: int) -> tuple[np.ndarray, int]:
 
 
 def fractions(values: np.ndarray) -> np.ndarray:
-    """Return the rationals that some floats are."""
+    """Return the rationals that some floats are.
+
+    `numbers.fractions` looks for repeats first, and is three times slower where there are none.
+    """
     return np.array([Fraction(value) for value in values.tolist()], dtype=object)
