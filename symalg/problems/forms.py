@@ -65,7 +65,13 @@ class Placement:
     def adjoint(self, x: Sequence[BlockValue]) -> np.ndarray:
         """Return the inner product of the blocks with the image of each coordinate."""
         values = self.entries.gather([dense(block) for block in x])
-        return self.matrix.T @ (values * self.entries.weight.astype(np.int64))
+        values = values * self.entries.weight.astype(np.int64)
+        if not isinstance(self.matrix, Map):
+            return self.matrix.T @ values
+        from symalg.linalg.exact.rationals import as_fractions, quick
+        from symalg.problems.precise.numbers import quick_map
+
+        return as_fractions(quick_map(self.matrix).T.apply(quick(values)))
 
 
 @dataclass(frozen=True, eq=False)

@@ -16,7 +16,7 @@ import scipy.sparse as sp
 from symalg.algebra import numbers
 from symalg.algebra.base import Algebra
 from symalg.algebra.numbers import fractions
-from symalg.linalg.exact.rationals import fraction, quick
+from symalg.linalg.exact.rationals import as_fractions, fraction, quick
 from symalg.problems.invariant import InvariantProblem, with_objective
 from symalg.problems.linear_form import InvariantPoint, LinearForm
 from symalg.problems.modelling.expressions import Expression
@@ -34,8 +34,8 @@ def class_weights(algebra: Algebra) -> np.ndarray:
     """Return each coordinate's weight in the trace inner product: 1, but for rounding."""
     part = algebra.symmetric
     k, j, _ = sp.find(part.incidence)
-    squares = numbers.sums(j, fractions(algebra.squared_norms)[k], len(part))
-    return squares / fractions(part.norms) ** 2
+    squares = numbers.sums(j, numbers.rationals(algebra.squared_norms)[k], len(part))
+    return as_fractions(quick(squares) / quick(part.norms) ** 2)
 
 
 @dataclass(frozen=True, eq=False)
