@@ -7,6 +7,7 @@ import pytest
 
 from symalg.linalg.wide import Wide
 from symalg.linalg.wide.cholesky import Cholesky
+from symalg.linalg.wide.congruence import Congruence, congruence_sum
 from symalg.linalg.wide.sparse import Sparse
 
 two_to = np.frompyfunc(lambda k: Fraction(2) ** int(k), 1, 1)
@@ -63,6 +64,31 @@ def test_sparse_products(density):
     b = random_fractions(2, 15, 9)
     error = (Sparse.of(Wide.of(a, 120)) @ Wide.of(b, 120)).fractions() - a @ b
     assert abs(error).max() < Fraction(1, 2**112)
+
+
+def test_a_sum_of_congruences_does_not_mind_units():
+    order, parts = 37, []
+    exact, norms = np.zeros((order, order), dtype=object), np.zeros(order, dtype=object)
+    for seed, rows in enumerate([np.arange(order - 1), np.arange(1, order - 1, 3), np.arange(2)]):
+        units = two_to(np.arange(5) * 1001 - 37 * seed)
+        a = random_fractions(seed, len(rows), 5, spread=9) * two_to(rows * 83)[:, None] / units
+        root = random_fractions(seed + 5, 5, 3) * units[:, None]
+        exact[np.ix_(rows, rows)] += (a @ root) @ (a @ root).T
+        norms[rows] += abs(a) @ abs(root).sum(axis=1)
+        inner = Wide.of(np.tril(root @ root.T), 126)
+        sizes = inner.diagonal().logarithms() / 2
+        parts.append(Congruence(rows, Sparse.of(Wide.of(a, 200)), inner, sizes))
+    error = np.tril(abs(congruence_sum(parts, order, 126).fractions() - exact))
+    assert (error <= np.outer(norms, norms) * Fraction(1, 2**124)).all()
+
+
+def test_long_sums_of_congruences_pass_their_carries_on():
+    digits = np.full((1, 1, 8), 2**20 - 1, dtype=np.int32)
+    digits[..., :2] = 0, 1
+    x, copies = Wide(digits), 2**11
+    part = Congruence(np.arange(1), Sparse.of(x), x, np.zeros(1) + 0.5)
+    found = congruence_sum([part] * copies, 1, x.bits).fractions()
+    assert abs(found / (copies * x.fractions() ** 3) - 1) < Fraction(1, 2**x.bits)
 
 
 def test_cholesky_solves_with_the_hilbert_matrix():

@@ -18,7 +18,7 @@ from symalg.problems.precise.blocks import ExactTable
 from symalg.problems.solution import Ray
 from symalg.runtime.checkpoints import using_store
 from symalg.solver.backend import Settings
-from symalg.solver.extended import driver, path
+from symalg.solver.extended import blocks, driver, path, system
 from symalg.solver.registry import extended_backend
 from tests.solver.examples import maxcut, random_problem, theta, unit
 
@@ -70,6 +70,16 @@ def test_blocks_scalars_and_free_variables(route, sign, free):
 def test_dense_constraints_in_a_block_of_several_panels(route):
     problem, _ = random_problem(1, orders=(18,), count=40)
     assert worst_error(problem, solved(problem, 1e-20)) < 1e-20
+
+
+@pytest.mark.parametrize("room", [20**2, 30**2])
+def test_the_schur_matrix_from_congruences(room, monkeypatch):
+    """The blocks have 10, 10 and 21 entries, so some are summed together and some are not."""
+    monkeypatch.setattr(blocks.MatrixData, "saving", 1e9)
+    monkeypatch.setattr(system, "_GROUP", room)
+    monkeypatch.setattr(path, "jump", lambda *_: None)
+    problem, _ = random_problem(0, count=14, free=3)
+    assert worst_error(problem, solved(problem)) < 1e-30
 
 
 def test_factors_give_what_their_products_give(route):

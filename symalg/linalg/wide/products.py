@@ -12,8 +12,8 @@ from symalg.linalg.wide import kernels
 from symalg.linalg.wide.kernels import RADIX, ZERO
 from symalg.runtime.threads import in_chunks
 
-# A float holds a sum of this many products of two digits exactly.
-_EXACT_TERMS = 1 << (55 - 2 * RADIX)
+#: A float holds a sum of this many products of two digits exactly.
+EXACT_TERMS = 1 << (55 - 2 * RADIX)
 # Slices pay from this many multiplications, and if each entry takes part in this many.
 _FEW, _THIN = 1500, 3
 # The slices of this many entries are held at one time.
@@ -76,7 +76,7 @@ def product(a: np.ndarray, b: np.ndarray, length: int) -> np.ndarray:
         return gathered(*_small_pattern(rows, inner), a, b, length)
     if min(rows, inner, columns) < _THIN:
         return gathered(*_pattern(rows, inner), a, b, length)
-    longest = max(_EXACT_TERMS // length, 1)
+    longest = max(EXACT_TERMS // length, 1)
     if inner > longest:
         half = inner // 2
         first, second = (

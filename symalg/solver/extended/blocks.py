@@ -11,10 +11,12 @@ import numpy as np
 import scipy.sparse as sp
 
 from symalg.linalg.wide import Wide, kernels
+from symalg.linalg.wide.congruence import Congruence
 from symalg.linalg.wide.products import gathered, rows_of
 from symalg.linalg.wide.sparse import LOOP_COST, Sparse
 from symalg.runtime.progress import report
 from symalg.runtime.threads import chunks, in_chunks
+from symalg.solver.extended.cost import congruence_cost
 
 # From so many entries in one row of a constraint, they form one term of rank 2.
 _LONG_ROW = 3
@@ -174,13 +176,41 @@ class MatrixData(BlockData):
         return (images.reshape(count * rank, order) @ axes).reshape(count, rank, order)
 
     def schur(self, x: Wide, inverse: Wide) -> Wide:
+        by_terms, by_products = self._costs
+        if len(self._owners) or by_terms < by_products:
+            return self._by_terms(x, inverse)
+        return self._by_products(x, inverse)
+
+    @property
+    def places(self) -> int:
+        """The number of entries that some constraint has."""
+        return self._matrix.shape[1]
+
+    @cached_property
+    def saving(self) -> float:
+        """The work that is saved by taking the `congruence`, and not adding up `schur`."""
+        count, places, entries = len(self.touching), self.places, len(self._matrix.rows)
+        if len(self._owners) or not count:
+            return 0.0
+        own = congruence_cost(count, places, entries)
+        return min(self._costs) + 2 * LOOP_COST * count**2 - own
+
+    def congruence(self, x: Wide, inverse: Wide) -> Congruence:
+        """Return `schur` as A K Aᵀ, where K is the Schur matrix of the single entries."""
+        (row, column), ones = self._at, Wide.of(np.ones(self.places), 0)
+        inner = _traces(np.arange(self.places + 1), np.column_stack(self._at), ones, x, inverse)
+        p, q = (matrix.diagonal().logarithms() / 2 for matrix in (x, inverse))
+        sizes = np.logaddexp2(p[row] + q[column], p[column] + q[row])
+        return Congruence(self.touching, self._matrix, inner, sizes)
+
+    @cached_property
+    def _costs(self) -> tuple[float, float]:
+        """The work of `_by_terms` and of `_by_products`."""
         count, order, terms = len(self.touching), self.order, self._terms
         lines, basis = terms.lines.cost, len(terms.units) + terms.lines.shape[0]
         by_terms = 3 * LOOP_COST * len(terms.ends) ** 2 + 2 * lines * (order + basis)
         by_products = count * (2 * order**3 + 5 * LOOP_COST * order**2 + self._matrix.cost / 2)
-        if len(self._owners) or by_terms < by_products:
-            return self._by_terms(x, inverse)
-        return self._by_products(x, inverse)
+        return by_terms, by_products
 
     def _by_products(self, x: Wide, inverse: Wide) -> Wide:
         """Form each X A_j Z⁻¹, and take its inner products with the later constraints."""
@@ -204,17 +234,8 @@ class MatrixData(BlockData):
 
     def _by_terms(self, x: Wide, inverse: Wide) -> Wide:
         """Look up each pair of terms in the Gram matrices of their vectors under X and Z⁻¹."""
-        terms, count = self._terms, len(self.touching)
         p, q = (self._images(self._images(matrix).T) for matrix in (x, inverse))
-        result = Wide.zeros((count, count), x.bits)
-        arrays = [rows_of(part.digits) for part in (terms.weights, p, q, result)]
-
-        def fill(first: int, last: int) -> None:
-            lists = terms.starts, terms.ends, arrays[0]
-            kernels.paired_traces(first, last, *lists, len(p), *arrays[1:])
-
-        in_chunks(fill, count, 2 * len(terms.ends) ** 2 / max(count, 1) * x.length**2)
-        return result
+        return _traces(*self._terms[:3], p, q)
 
     def _images(self, matrix: Wide) -> Wide:
         parts = [matrix[self._terms.units], self._terms.lines @ matrix]
@@ -255,3 +276,16 @@ class MatrixData(BlockData):
         rank = np.argsort(owners, kind="stable")
         starts = np.searchsorted(owners[rank], np.arange(len(self.touching) + 1))
         return _Terms(starts, pairs[rank], weights[rank].trimmed(), units, lines)
+
+
+def _traces(starts: np.ndarray, ends: np.ndarray, weights: Wide, p: Wide, q: Wide) -> Wide:
+    """Return the lower triangle of `kernels.paired_traces`."""
+    count = len(starts) - 1
+    result = Wide.zeros((count, count), p.bits)
+    factors, *arrays = (rows_of(part.digits) for part in (weights, p, q, result))
+
+    def fill(first: int, last: int) -> None:
+        kernels.paired_traces(first, last, starts, ends, factors, len(p), *arrays)
+
+    in_chunks(fill, count, 2 * len(ends) ** 2 / max(count, 1) * p.length**2)
+    return result

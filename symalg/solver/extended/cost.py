@@ -1,6 +1,7 @@
 """What a solve in extended precision takes: good to a factor of about three."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -16,11 +17,19 @@ _WARM_DIGITS, _DIGITS_PER_STEP, _LEAST_ITERATIONS = 7, 1.5, 10
 _STEPS, _STEPS_PER_BLOCK, _PRODUCTS, _PASSES = 60, 60, 10, 30
 # So many matrices of the size of X are held at one time, and of the size of the Schur matrix.
 _COPIES, _SCHUR_COPIES = 24, 4
+# In multiplications of a dense product: one in a vector loop, and a congruence's steps in Python.
+_VECTOR_COST, _CONGRUENCE = 3, 1e5
 
 
 def typical_bits(tolerance: float) -> int:
     """Return the bits with which a degenerate problem reaches the tolerance."""
     return math.ceil(50 - 2 * math.log2(min(tolerance, 1e-7)))
+
+
+def congruence_cost(count: Any, places: Any, entries: Any) -> Any:
+    """Return the work of a block's Schur matrix as A K Aᵀ, where A is ``count`` × ``places``."""
+    products = entries * (places + count / 2)
+    return _CONGRUENCE + LOOP_COST * places * (4 * places + count) + _VECTOR_COST * products
 
 
 def seconds_for(sizes: Sizes, tolerance: float, bits: int | None) -> float:

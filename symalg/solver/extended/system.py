@@ -1,14 +1,20 @@
 """The linear system of a step: M Δy + B Δf = h and Bᵀ Δy = g, for the Schur matrix M."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from symalg.linalg.wide import Wide
 from symalg.linalg.wide.cholesky import Cholesky
+from symalg.linalg.wide.congruence import congruence_sum
+from symalg.linalg.wide.sparse import LOOP_COST
+from symalg.solver.extended.blocks import BlockData, MatrixData
 from symalg.solver.extended.cones import shifted
 from symalg.solver.extended.model import Model, norm
+
+# The middle factors of the congruences in one sum have at most so many entries.
+_GROUP = 1 << 22
 
 
 class Redundant(NamedTuple):
@@ -33,12 +39,8 @@ class System:
     ) -> None:
         self._free, self._weight, bits, count = model.free, weight, weight.bits, len(model.rhs)
         ones = Wide.of(np.ones(len(model.free.objective)), bits)
-        matrix, empty = Wide.zeros((count, count), bits), True
-        for cone, pair in zip([*model.cones, model.free], [*pairs, (ones, weight)], strict=True):
-            if len(cone.touching):
-                at = np.ix_(cone.touching, cone.touching) if len(cone.touching) < count else ()
-                matrix[at] = cone.schur(*pair) if empty else matrix[at] + cone.schur(*pair)
-                empty = False
+        cones = dict(zip([*model.cones, model.free], [*pairs, (ones, weight)], strict=True))
+        matrix = _schur_matrix(cones, count, bits)
         self._factor = Cholesky(matrix, redundant and redundant.rows)
         columns = Wide.zeros((count, len(ones)), bits)
         columns[model.free.touching] = model.free.matrix.dense
@@ -68,6 +70,35 @@ class System:
         image = self._factor.forward(h[:, None])
         free = self._complement.solve(self._columns.T @ image - g[:, None])
         return self._factor.backward(image - self._columns @ free)[:, 0], free[:, 0]
+
+
+def _schur_matrix(pairs: dict[BlockData, tuple[Wide, Wide]], count: int, bits: int) -> Wide:
+    """Return a matrix whose lower triangle holds the sum of the cones' shares."""
+    matrix, empty, alone = Wide.zeros((count, count), bits), True, dict(pairs)
+    for group in _groups(pairs, count):
+        share = congruence_sum([cone.congruence(*alone.pop(cone)) for cone in group], count, bits)
+        matrix, empty = share if empty else matrix + share, False
+    for cone, pair in alone.items():
+        if len(cone.touching):
+            at = np.ix_(cone.touching, cone.touching) if len(cone.touching) < count else ()
+            matrix[at] = cone.schur(*pair) if empty else matrix[at] + cone.schur(*pair)
+            empty = False
+    return matrix
+
+
+def _groups(cones: Iterable[BlockData], count: int) -> list[list[MatrixData]]:
+    """Return the blocks whose shares are cheaper as congruences, in groups that fit in memory."""
+    groups: list[list[MatrixData]] = []
+    room = 0
+    for cone in cones:
+        if isinstance(cone, MatrixData) and cone.places**2 <= _GROUP and cone.saving > 0:
+            if cone.places**2 > room:
+                groups.append([])
+                room = _GROUP
+            groups[-1].append(cone)
+            room -= cone.places**2
+    # The sum is rounded, and added to the rest, in all its places.
+    return [own for own in groups if sum(c.saving for c in own) > 4 * LOOP_COST * count**2]
 
 
 def contradiction(model: Model, system: System, bits: int) -> tuple[Wide, Wide]:
