@@ -225,11 +225,13 @@ def test_against_a_file(tmp_path):
     assert program("verify", proof, "--against", tmp_path / "missing.col").code == 2
 
 
-def test_against_vertex_weights(tmp_path):
+@pytest.mark.parametrize("level", [1, 2])
+def test_against_vertex_weights(tmp_path, level):
     proof, own, other = tmp_path / "proof.json", tmp_path / "own.txt", tmp_path / "other.txt"
     own.write_text("1 2 3 4 0.1")
     other.write_text("2 1 3 4 0.1")
-    assert program("theta", "cycle:5", "--weights", own, "--certificate", proof).code == 0
+    stated = "theta", "cycle:5", "--level", level, "--weights", own
+    assert program(*stated, "--certificate", proof).code == 0
     check = ["verify", proof, "--against", "cycle:5"]
     assert "not compared" in program(*check).output
     assert program(*check, "--json").json["weights_compared"] is False

@@ -51,7 +51,7 @@ def command(file: str, **options: Any) -> Report:
     if options["weights"] is not None:
         about += f" with the weights in {options['weights']}"
         keys["weights_compared"] = True
-    elif checked.problem["kind"] == "theta" and checked.problem.get("weights") is not None:
+    elif checked.problem.get("weights") is not None:
         about += " with vertex weights that were not compared; give yours with --weights"
         keys["weights_compared"] = False
     return Report([*lines, about], keys)
