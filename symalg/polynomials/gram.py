@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 import scipy.linalg
-from flint import fmpq, fmpq_mat, fmpq_mpoly
+from flint import fmpq, fmpq_mat, fmpq_mpoly, fmpz_mat
 
 from symalg.errors import NumericalError
 from symalg.groups.action import Action, trivial
@@ -15,6 +15,7 @@ from symalg.linalg.exact.rationals import float_matrix
 from symalg.linalg.rank import pivoted_cholesky
 from symalg.linalg.tolerances import DOUBLE
 from symalg.polynomials.landscape import monomial_values
+from symalg.polynomials.newton import product_table
 from symalg.polynomials.polynomial import Polynomial, ring
 from symalg.polynomials.sampled import Samples, sampled_problem
 from symalg.polynomials.symmetry import by_matrices, invariant_count, on_monomials
@@ -81,6 +82,16 @@ class GramProgram:
         """Return a combination of the monomials b, with the units taken out again."""
         terms = zip(self._scaled_monomials, coefficients, strict=True)
         return ring(len(self.units)).from_dict({m: c * scale for (m, scale), c in terms if c})
+
+    def sum_of_squares(self, rows: fmpq_mat | fmpz_mat) -> fmpq_mpoly:
+        """Return the sum of the squares of the `polynomial` of each row, by their Gram matrix."""
+        products, table = product_table(self.monomials)
+        sums = np.zeros(len(products), dtype=object)
+        np.add.at(sums, table.ravel(), np.array((rows.transpose() * rows).entries(), dtype=object))
+        shifts = (np.array(products, dtype=np.int64) @ self.units).tolist()
+        scales = {shift: fmpq(2) ** -shift for shift in set(shifts)}
+        terms = zip(products, sums, shifts, strict=True)
+        return ring(len(self.units)).from_dict({m: c * scales[k] for m, c, k in terms if c})
 
     @cached_property
     def _scaled_monomials(self) -> list[tuple[tuple[int, ...], fmpq]]:

@@ -122,7 +122,7 @@ def lowest_point(polynomial: Polynomial, random: np.random.Generator) -> Valley:
 def _descents(polynomial: Polynomial, *starts: np.ndarray) -> list[np.ndarray]:
     """Descend from the points of each kind; from fewer of them if there are many terms."""
     count = max(1, _MOST_TERMS // max(len(polynomial.terms), 1))
-    return [_descend(polynomial, x) for points in starts for x in points[:count]]
+    return [descend(polynomial, x) for points in starts for x in points[:count]]
 
 
 def _lowest(polynomial: Polynomial, points: np.ndarray) -> np.ndarray:
@@ -154,8 +154,9 @@ def _height(polynomial: Polynomial, points: np.ndarray) -> np.ndarray:
     return np.where(np.isfinite(heights), heights, np.inf)
 
 
-def _descend(polynomial: Polynomial, x: np.ndarray) -> np.ndarray:
+def descend(polynomial: Polynomial, x: np.ndarray) -> np.ndarray:
     """Take Newton steps, with the Hessian made positive, each of the best of many lengths."""
+    x = x + _TINY
     exponents = polynomial.exponents.astype(float)
     lengths = np.exp2(np.arange(3, -12, -1))[:, None]
     height = _height(polynomial, x[None])[0]

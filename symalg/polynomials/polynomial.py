@@ -3,7 +3,8 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -37,8 +38,8 @@ class Polynomial:
     @cached_property
     def exponents(self) -> np.ndarray:
         """A row for each term."""
-        rows = [list(map(int, powers)) for powers in self.terms.monoms()]
-        return np.array(rows, dtype=np.int64).reshape(len(rows), len(self.names))
+        powers = map(int, chain.from_iterable(self.terms.monoms()))
+        return np.fromiter(powers, np.int64).reshape(len(self.terms), len(self.names))
 
     @cached_property
     def coefficients(self) -> np.ndarray:
@@ -47,16 +48,20 @@ class Polynomial:
 
     def written(self, digits: int | None = None, power: str = "**") -> str:
         """Return the polynomial as text, exactly or with coefficients of so many ``digits``."""
-        pieces = []
-        for powers, coefficient in zip(self.exponents.tolist(), self.terms.coeffs(), strict=True):
-            pairs = zip(self.names, powers, strict=True)
-            factors = [name if k == 1 else f"{name}{power}{k}" for name, k in pairs if k]
-            size = f"{float(abs(coefficient)):.{digits}g}" if digits else str(abs(coefficient))
-            if size != "1" or not factors:
-                factors.insert(0, size)
-            pieces.append(("- " if coefficient < 0 else "+ ") + "*".join(factors))
+        pieces, numbers = [], self.coefficients.tolist() if digits else self.terms.coeffs()
+        for powers, number in zip(self.exponents.tolist(), numbers, strict=True):
+            monomial = _monomial(self.names, tuple(powers), power)
+            size = f"{abs(number):.{digits}g}" if digits else str(abs(number))
+            term = f"{size}*{monomial}" if monomial and size != "1" else monomial or size
+            pieces.append(f"- {term}" if number < 0 else f"+ {term}")
         text = " ".join(pieces) or "+ 0"
         return text[2:] if text[0] == "+" else "-" + text[2:]
+
+
+@lru_cache(maxsize=4096)  # The squares of one sum share their monomials.
+def _monomial(names: tuple[str, ...], powers: tuple[int, ...], power: str) -> str:
+    pairs = zip(names, powers, strict=True)
+    return "*".join(name if k == 1 else f"{name}{power}{k}" for name, k in pairs if k)
 
 
 class Substitution(NamedTuple):

@@ -116,9 +116,8 @@ class SumOfSquares:
         drop = np.clip(solution.uncertainty, least, most)
         rows = rows[np.argsort(-sizes, kind="stable")[: np.sum(sizes > drop)]]
         rows[abs(rows) * np.sqrt(sizes.max()) < drop] = 0
-        roots = [
-            self.centred.uncentred(self.program.polynomial(map(rational, r))) for r in rows.tolist()
-        ]
+        exact = ([c and rational(c) for c in row] for row in rows.tolist())
+        roots = [self.centred.uncentred(self.program.polynomial(row)) for row in exact]
         signed = [-q if q.leading_coefficient() < 0 else q for q in roots]
         return [Polynomial(self.centred.given.names, q) for q in signed]
 

@@ -1,13 +1,17 @@
 """Local minima of a polynomial in commuting variables, under constraints."""
 
 import warnings
+from functools import cached_property
 from itertools import accumulate
 from typing import Any
 
 import numpy as np
 
+from symalg.linalg.exact.rationals import rational
 from symalg.polynomials.hierarchy.problem import MomentProblem
 from symalg.polynomials.hierarchy.words import Terms, padded
+from symalg.polynomials.landscape import descend
+from symalg.polynomials.polynomial import Polynomial, ring
 
 _DESCENT_STEPS, _NEWTON_STEPS = 100, 60
 # Shares of the size of a constraint's terms: within one it is met, and within the other active.
@@ -47,6 +51,13 @@ class Landscape:
         self.constant = float(terms.get((), 0))
         self.objective = Function({word: c for word, c in terms.items() if word}, count)
         self._constraints = [(h, Function(g, count)) for h, g in question.constraints[1:]]
+        self._terms, self._names = terms, ("x",) * count
+
+    @cached_property
+    def _polynomial(self) -> Polynomial:
+        letters = range(len(self._names))
+        terms = {tuple(map(word.count, letters)): rational(c) for word, c in self._terms.items()}
+        return Polynomial(self._names, ring(len(letters)).from_dict(terms))
 
     def is_feasible(self, x: np.ndarray) -> bool:
         misses = ((abs(g(x)) if h else -g(x), g.size(x)) for h, g in self._constraints)
@@ -54,7 +65,9 @@ class Landscape:
 
     @np.errstate(all="ignore")  # A descent may run off to infinity.
     def descended(self, start: np.ndarray) -> np.ndarray:
-        """Return where sequential quadratic programming ends. It need not be feasible."""
+        """Return where a local search ends. It need not be feasible."""
+        if not self._constraints:
+            return descend(self._polynomial, start)
         from scipy.optimize import minimize
 
         f, scale = self.objective, self.objective.size(start) or 1.0

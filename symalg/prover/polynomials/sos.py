@@ -6,14 +6,14 @@ a matrix which, with the margin, is diagonally dominant, and so a sum of squares
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from functools import partial
-from itertools import combinations_with_replacement
+from itertools import chain, combinations_with_replacement
 from typing import Any
 
 import numpy as np
-from flint import fmpq, fmpq_mat, fmpq_mpoly
+from flint import fmpq, fmpq_mat, fmpq_mpoly, fmpz_mat
 
 from symalg.errors import CertificateError
 from symalg.linalg.exact.rationals import float_matrix, fraction, rational
@@ -57,7 +57,7 @@ def written_variables(polynomial: Polynomial) -> list[int]:
 
 def decomposition(
     terms: fmpq_mpoly, whole: GramProgram, solution: Solution, solve: Solve, least: float = -np.inf
-) -> tuple[fmpq, list[Square]] | None:
+) -> tuple[fmpq, Iterable[Square]] | None:
     """Return a t above ``least``, and squares that add up to the polynomial ``terms`` minus t."""
     constant = terms(*[0] * terms.context().nvars())
     for program, t, blocks in _candidates(*_levelled(whole, solution, solve), solve):
@@ -112,8 +112,11 @@ def _lifted(blocks: list[np.ndarray], margin: float) -> list[np.ndarray]:
 
 def _exact_squares(
     program: GramProgram, target: fmpq_mpoly, gram: np.ndarray
-) -> list[Square] | None:
-    """Return squares that add up to ``target``, or None if the margin is too small."""
+) -> Iterable[Square] | None:
+    """Return squares that add up to ``target``, or None if the margin is too small.
+
+    They are formed only when they are read, which a mere confirmation does not do.
+    """
     if target.is_zero():
         return []
     if (face := program.face) is not None:
@@ -126,25 +129,29 @@ def _exact_squares(
         return None
     # Integers of one scale keep the file short.
     bits = 52 - int(np.frexp(abs(factor).max())[1])
-    rows = np.round(np.ldexp(factor.T, bits)).astype(np.int64).tolist()
+    rows: Any = fmpz_mat(np.round(np.ldexp(factor.T, bits)).astype(np.int64).tolist())
     if face is not None:
-        rows = (fmpq_mat(rows) * face).tolist()
+        rows = fmpq_mat(rows) * face
     spanning: Any = np.eye(len(gram), dtype=np.int64) if face is None else face
     basis = [program.polynomial(row) for row in spanning.tolist()]
-    squares = [(fmpq(4) ** -bits, program.polynomial(row)) for row in rows]
-    diagonal = [rational(margin)] * len(basis)
-    known = [*squares, *zip(diagonal, basis, strict=True)]
-    spread = _as_products(target - total([w * q * q for w, q in known]), basis)
-    if spread is None:
+    weight, diagonal = fmpq(4) ** -bits, [rational(margin)] * len(basis)
+    known = weight * program.sum_of_squares(rows) + diagonal[0] * total([f * f for f in basis])
+    if (spread := _as_products(target - known, basis)) is None:
         return None
     for (i, j), c in spread.items():
         if i == j:
             diagonal[i] += c
         else:
-            squares.append((abs(c) / 2, basis[i] + (basis[j] if c > 0 else -basis[j])))
-            diagonal[i] -= abs(c) / 2
-            diagonal[j] -= abs(c) / 2
-    return [*squares, *zip(diagonal, basis, strict=True)] if min(diagonal) >= 0 else None
+            diagonal[i] -= (half := abs(c) / 2)
+            diagonal[j] -= half
+    if min(diagonal) < 0:
+        return None
+    pairs = ((i, j, c) for (i, j), c in spread.items() if i != j)
+    return chain(
+        ((weight, program.polynomial(row)) for row in rows.tolist()),
+        ((abs(c) / 2, basis[i] + (basis[j] if c > 0 else -basis[j])) for i, j, c in pairs),
+        zip(diagonal, basis, strict=True),
+    )
 
 
 def _as_products(rest: fmpq_mpoly, basis: list[fmpq_mpoly]) -> dict[Any, fmpq] | None:
@@ -160,14 +167,15 @@ def _as_products(rest: fmpq_mpoly, basis: list[fmpq_mpoly]) -> dict[Any, fmpq] |
         if len(basis[i]) > 1 or len(basis[j]) > 1
     }
     columns, pairs, found = [*others.values(), rest], list(others), {}
-    if hard := sorted({m for column in columns for m in column.monoms()} - set(single)):
+    if hard := sorted({m for column in columns for m in column.monoms() if m not in single}):
         reduced, rank = fmpq_mat([[column[m] for column in columns] for m in hard]).rref()
         for row in reduced.tolist()[:rank]:
             if (pivot := row.index(fmpq(1))) == len(pairs):
                 return None
             found[pairs[pivot]] = row[-1]
             rest = rest - row[-1] * columns[pivot]
-    return found | {single[m][0]: c / single[m][1] for m, c in rest.terms()}
+    met = zip(map(single.__getitem__, rest.monoms()), rest.coeffs(), strict=True)
+    return found | {pair: c / scale for (pair, scale), c in met}
 
 
 def _products_of_terms(basis: list[fmpq_mpoly], terms: list[int]) -> dict[Any, Any]:
