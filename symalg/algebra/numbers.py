@@ -38,8 +38,8 @@ def number_array(values: Any, name: str = "the data") -> np.ndarray:
         return array.astype(np.int64, copy=False)
     if array.dtype.kind in "iuO" or (array.dtype.kind == "f" and array.itemsize > 8):
         plain = [v if type(v) is int else _plain(v, name) for v in array.ravel().tolist()]
-        if not any(isinstance(value, float) for value in plain):
-            small = all(isinstance(value, int) and abs(value) < _INT_LIMIT for value in plain)
+        if float not in (kinds := set(map(type, plain))):
+            small = kinds <= {int} and max(map(abs, plain), default=0) < _INT_LIMIT
             return np.array(plain, dtype=np.int64 if small else object).reshape(array.shape)
         if not all(map(_fits_a_float, plain)):
             return rationals(np.array(plain, dtype=object).reshape(array.shape))

@@ -11,7 +11,7 @@ for i ≤ m = n - a - 2k. It occurs C(n, a) (q - 2)^a (C(n - a, k) - C(n - a, k 
 
 from collections.abc import Iterator
 from functools import cached_property
-from math import comb
+from math import comb, factorial, prod
 
 import numpy as np
 
@@ -91,8 +91,8 @@ def _splits(total: int, parts: int) -> list[tuple[int, ...]]:
     return [(*rest, last) for last in range(total + 1) for rest in _splits(total - last, parts - 1)]
 
 
-def _multinomial(first: int, *rest: int) -> int:
-    return comb(first + sum(rest), first) * _multinomial(*rest) if rest else 1
+def _multinomial(*parts: int) -> int:
+    return factorial(sum(parts)) // prod(map(factorial, parts))
 
 
 def dimension(n: int, q: int) -> int:
