@@ -4,7 +4,7 @@ from abc import abstractmethod
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from numbers import Number
 from typing import TYPE_CHECKING, Any
 
@@ -15,6 +15,7 @@ from symalg.algebra import numbers
 from symalg.algebra.arithmetic import Arithmetic
 from symalg.algebra.exact_blocks import ExactBlocks
 from symalg.algebra.invariance import read_entries
+from symalg.algebra.postponed import MOST_FACTORS, Exact, Postponed, evaluated, factors
 from symalg.algebra.ratios import Ratios
 from symalg.display.shown import Shown
 from symalg.errors import InputError, NotInvariantError
@@ -36,14 +37,14 @@ class Element(Shown):
     """The matrix Σ coefficients[k] B_k, where B_k is the basis of ``algebra``.
 
     Elements add, scale, multiply (``@``) and transpose (``.T``) like matrices, exactly if the
-    coefficients are integers or fractions. A sum or multiple that involves floats shows floats, and
-    enters a problem with its exact value. Only `toarray` builds the n × n matrix.
+    coefficients are integers or fractions. A sum, multiple or product that involves floats shows
+    floats, and enters a problem with its exact value. Only `toarray` builds the n × n matrix.
     """
 
     algebra: "Algebra"
     coefficients: np.ndarray
     #: The exact values, if ``coefficients`` holds them rounded.
-    _exact: Ratios | None = None
+    _exact: Exact | None = None
 
     # NumPy scalars must defer to our operators, and not expand the matrix.
     __array_ufunc__ = None
@@ -56,12 +57,28 @@ class Element(Shown):
     @property
     def ratios(self) -> Ratios:
         """The coefficients as they were stated."""
+        return evaluated(self._stated())
+
+    def _stated(self) -> Exact:
         if self._exact is None:
             return Ratios.of(self.coefficients)
         # The user may have written into the coefficients since.
         if (unchanged := self._exact.floats() == self.coefficients).all():
             return self._exact
-        return Ratios.of(np.where(unchanged, self._exact.fractions(), self.coefficients))
+        exact = evaluated(self._exact).fractions()
+        return Ratios.of(np.where(unchanged, exact, self.coefficients))
+
+    def _derived(
+        self,
+        operation: Callable[..., Ratios],
+        operands: tuple[Exact, ...],
+        in_floats: Callable[[], np.ndarray],
+    ) -> "Element":
+        """Return the result of a linear operation, which waits if an operand does."""
+        if all(isinstance(own, Ratios) for own in operands):
+            return Element.rounding(self.algebra, operation(*operands))
+        shown, count = in_floats(), max(map(factors, operands))
+        return Element(self.algebra, shown, Postponed(operation, operands, shown, count))
 
     @property
     def unrounded(self) -> np.ndarray:
@@ -81,8 +98,10 @@ class Element(Shown):
 
     def _moved(self, move: Callable[[np.ndarray], np.ndarray]) -> "Element":
         """Apply a signed permutation of the coefficients, which rounds nothing."""
-        exact = self._exact and self._exact._replace(integers=move(self._exact.integers))
-        return Element(self.algebra, move(self.coefficients), exact)
+        moved = move(self.coefficients)
+        if self._exact is None or not self.would_round(moved):
+            return Element(self.algebra, moved)
+        return self._derived(partial(_moved_ratios, move), (self._stated(),), lambda: moved)
 
     def trace(self) -> Any:
         """Return the trace of the n × n matrix."""
@@ -115,9 +134,10 @@ class Element(Shown):
             return self
         if not isinstance(other, Element):
             return NotImplemented
-        if self.would_round(self._like(other).coefficients):
-            return Element.rounding(self.algebra, self.ratios.plus(other.ratios))
-        return Element(self.algebra, numbers.add(self.coefficients, other.coefficients))
+        total = partial(numbers.add, self.coefficients, self._like(other).coefficients)
+        if self.would_round(other.coefficients):
+            return self._derived(Ratios.plus, (self._stated(), other._stated()), total)
+        return Element(self.algebra, total())
 
     __radd__ = __add__
 
@@ -141,9 +161,10 @@ class Element(Shown):
         return self._scaled(numbers.floats(inverse) if is_float else inverse, inverse)
 
     def _scaled(self, factor: np.ndarray, unrounded: np.ndarray) -> "Element":
+        multiple = partial(numbers.times, self.coefficients, factor)
         if self.would_round(factor):
-            return Element.rounding(self.algebra, self.ratios.times(Ratios.of(unrounded)))
-        return Element(self.algebra, numbers.times(self.coefficients, factor))
+            return self._derived(Ratios.times, (self._stated(), Ratios.of(unrounded)), multiple)
+        return Element(self.algebra, multiple())
 
     def __matmul__(self, other: Any) -> "Element":
         if not isinstance(other, Element):
@@ -152,7 +173,13 @@ class Element(Shown):
         if not self.algebra.abstract and (numbers.has_roots(x) or numbers.has_roots(y)):
             product = self.algebra.exact_constants().multiply(x, y)
             return Element(self.algebra, numbers.expanded(product))
-        return Element(self.algebra, self.algebra.multiply(x, y))
+        product = self.algebra.multiply(x, y)
+        if self.would_round(y) and numbers.are_ratios(product):
+            operands = self._stated(), other._stated()
+            if (count := sum(map(factors, operands))) <= MOST_FACTORS:
+                exact = Postponed(partial(_product, self.algebra), operands, product, count)
+                return Element(self.algebra, product, exact)
+        return Element(self.algebra, product)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Element):
@@ -178,6 +205,18 @@ class Element(Shown):
         return self.algebra.element(other)
 
 
+def _moved_ratios(move: Callable[[np.ndarray], np.ndarray], x: Ratios) -> Ratios:
+    return x._replace(integers=move(x.integers))
+
+
+def _product(algebra: "Algebra", x: Ratios, y: Ratios) -> Ratios:
+    product = algebra.multiply(x.integers, y.integers)
+    if numbers.has_roots(product):  # No proof is about such structure constants.
+        return Ratios.of(algebra.multiply(x.floats(), y.floats()))
+    whole = Ratios.of(product)
+    return Ratios(whole.integers, whole.denominator * x.denominator * y.denominator)
+
+
 class Algebra(Arithmetic, Shown):
     """A real *-algebra of n × n matrices that holds the identity, seen through coefficients.
 
@@ -198,6 +237,8 @@ class Algebra(Arithmetic, Shown):
 
     #: The group whose orbitals are the basis, if the algebra was built from one.
     group: "PermutationGroup | None" = None
+    #: Whether `group` is at hand. Otherwise it is built when first used, which takes long.
+    lists_group: bool = True
     #: The two factors of a tensor product.
     factors: tuple["Algebra", ...] = ()
     #: The colours of all pairs, if the algebra was built from them.
@@ -215,6 +256,11 @@ class Algebra(Arithmetic, Shown):
     @property
     def exact_blocks(self) -> ExactBlocks | None:
         """The blocks in integers, if a formula gives them."""
+        return None
+
+    @property
+    def group_order(self) -> int | None:
+        """The order of `group`, if there is one and it is quick to prove."""
         return None
 
     @property

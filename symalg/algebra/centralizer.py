@@ -8,7 +8,7 @@ import numpy as np
 from symalg.algebra.coherent.base import CoherentAlgebra
 from symalg.groups.named import is_group_name, named_group
 from symalg.groups.orbitals import Orbitals
-from symalg.groups.permutation_group import PermutationGroup, as_group
+from symalg.groups.permutation_group import PermutationGroup, as_group, order_to_report
 from symalg.groups.young.pairs import CosetPairs, pairs_of
 
 
@@ -32,6 +32,10 @@ class Centralizer(CoherentAlgebra):
     def signed_colours(self, xs: np.ndarray, ys: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Return the basis matrix that holds each entry (x, y), and the entry, which is 1."""
         return self.orbitals.colours(xs, ys), np.ones(len(xs), dtype=np.int8)
+
+    @property
+    def group_order(self) -> int | None:
+        return order_to_report(self.group)
 
     @cached_property
     def coset_pairs(self) -> CosetPairs | None:

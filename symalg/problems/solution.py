@@ -249,6 +249,11 @@ class Solution(Shown):
     #: Internal: what ``point`` and the objectives were rounded from, if they were.
     precise: Precise | None = None
 
+    def __post_init__(self) -> None:
+        # The default tolerance has a type of its own, which is internal.
+        if isinstance(self.tolerance, float):
+            object.__setattr__(self, "tolerance", float(self.tolerance))
+
     @property
     def value(self) -> float | None:
         """The objective on the safe side: above a maximum, below a minimum.

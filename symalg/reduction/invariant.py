@@ -11,7 +11,6 @@ import scipy.sparse as sp
 
 from symalg.algebra import numbers
 from symalg.algebra.base import Algebra
-from symalg.groups.permutation_group import order_to_report
 from symalg.problems.forms import ConicProgram, Form, Pivots, Placement
 from symalg.problems.invariant import InvariantProblem
 from symalg.problems.linear_form import InvariantPoint, LinearForm
@@ -190,7 +189,6 @@ def algebra_facts(algebra: Algebra) -> dict[str, Any]:
         "dimension": algebra.dimension,
         "symmetric_dimension": algebra.symmetric_dimension,
     }
-    groups = (factor.group for factor in algebra.factors or [algebra])
-    if order := math.prod(0 if g is None else order_to_report(g) or 0 for g in groups):
+    if order := math.prod(factor.group_order or 0 for factor in algebra.factors or [algebra]):
         facts["group_order"] = order
     return facts

@@ -6,6 +6,7 @@ import math
 import numpy as np
 import pytest
 
+import symalg
 from symalg.algebra.centralizer import Centralizer
 from symalg.algebra.cosets import CosetAlgebra
 from symalg.groups.cyclic_orderings import CyclicOrderings, crossings_by_orbital, stabilizer
@@ -14,6 +15,7 @@ from symalg.groups.young.fourier import Transform
 from symalg.groups.young.irreducible import irreducible
 from symalg.groups.young.shapes import character, degree, shapes
 from symalg.groups.young.subgroup import Subgroup
+from tests.forced import young_route
 
 
 def random_elements(degrees, count, random):
@@ -90,3 +92,15 @@ def test_the_unlisted_orderings_have_the_basis_of_the_listed_ones(r):
         assert np.array_equal(getattr(algebra, name), getattr(listed, name))
     expected = orderings.crossings(listed.first, listed.second)
     assert np.array_equal(crossings_by_orbital(algebra.cosets), expected)
+    assert algebra.group_order == algebra.group.order == listed.group.order
+    assert sorted(algebra.group.generators.tolist()) == sorted(listed.group.generators.tolist())
+
+
+def test_the_unlisted_orderings_are_listed_only_on_request(tmp_path):
+    with young_route():
+        solution = symalg.crossing_bound(6).solution
+    algebra = solution.X.algebra
+    assert type(solution.tolerance) is float and solution.facts["group_order"] == 1440
+    assert isinstance(algebra, CosetAlgebra) and not {"group", "orbitals"} & set(vars(algebra))
+    symalg.write_algebra(algebra, tmp_path / "saved.json")
+    assert symalg.read_algebra(tmp_path / "saved.json").group.order == 1440

@@ -134,6 +134,46 @@ def test_sums_and_multiples_of_elements_enter_exactly(complete):
     assert stated(X.dot(element)) == [12, 30 * b, 0]
 
 
+@pytest.mark.parametrize(
+    "algebra",
+    [
+        symalg.centralizer([[1, 2, 0, 4, 5, 3]]),
+        symalg.terwilliger_algebra(3),
+        symalg.tensor_product(symalg.hamming_algebra(2), scaled_complete_graph(Fraction(1, 3))),
+    ],
+    ids=repr,
+)
+def test_products_of_elements_enter_exactly(algebra):
+    def formula(a, b, c):
+        return -((a @ b.T - c) @ a * Fraction(2, 3)).T / 7 + a @ algebra.identity
+
+    values = np.random.default_rng(0).standard_normal((3, algebra.dimension))
+    given = [algebra.element(row) for row in values]
+    found, exact = formula(*given), formula(*map(algebra.element, rational(values)))
+    given[0].coefficients[0] = 5  # This comes too late to change the product.
+    assert found.coefficients == pytest.approx(exact.coefficients.astype(float))
+    assert pickle.loads(pickle.dumps(found)).unrounded.tolist() == exact.coefficients.tolist()
+    X = symalg.MatrixVariable(algebra)
+    assert stated(X.dot(found)) == stated(X.dot(exact))
+
+
+def test_a_product_that_cancels_in_floats_is_stated_whole(complete):
+    a = complete.identity * (1 + 2.0**-40)
+    rest = a @ a - complete.identity * (1 + 2.0**-39)
+    assert stated(symalg.MatrixVariable(complete).dot(rest)) == [Fraction(6, 2**80), 0, 0]
+
+
+def test_long_computations_with_products_end(complete):
+    a = power = complete.all_ones / 6.0
+    for _ in range(30):  # The exact value would have 2³⁰ factors.
+        power = power @ power
+    assert power.unrounded.astype(float) == pytest.approx(1 / 6)
+    assert sum(a @ a for _ in range(1500)).unrounded.tolist() == [250, 250]
+    root = symalg.explicit_algebra([[[1, 0], [0, 1]], [[0, 1], [1, sympy.sqrt(2)]]], [2, 2])
+    b = root.element([0, 0.5])
+    assert (b @ b).unrounded.astype(float) == pytest.approx([0.25, 2**0.5 / 4])
+
+
 @pytest.mark.parametrize("form", [np.array, sp.csr_array, lambda m: lambda i, j: m[i, j]])
 @pytest.mark.parametrize("words", [False, True])
 def test_a_matrix_that_is_invariant_up_to_rounding_keeps_its_inner_products(form, words):

@@ -31,11 +31,11 @@ def may_pay(order: int, symmetric_dimension: int) -> bool:
 def by_formula(algebra: Algebra, seed: int) -> YoungDecomposition | None:
     """Return the blocks if this route applies and is the quicker one. None is formed yet."""
     n, s = algebra.order, algebra.symmetric_dimension
-    if algebra.group is not None and not may_pay(n, s):
+    if algebra.lists_group and not may_pay(n, s):
         return None
     if (pairs := algebra.coset_pairs) is None:
         return None
-    if algebra.group is not None and _seconds(algebra, len(pairs.stabilizers)) > min(
+    if algebra.lists_group and _seconds(algebra, len(pairs.stabilizers)) > min(
         numerical_seconds(n, s), EIGEN * n**3
     ):
         return None
