@@ -43,6 +43,7 @@ def parse_edge_list(
     if header := edge_table.header(table):
         table, chosen = edge_table.headed_columns(table, *header)
     else:
+        edge_table.report_default_names(text, table)
         table = edge_table.below_titles(table, numbered)
         cut = table.top[0][0].content.endswith(table.mark) and all(table.last)
         chosen = [0, 1, 2][: max(2, sum(map(bool, table.top[0][1])), len(table.last) * cut)]

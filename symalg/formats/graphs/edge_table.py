@@ -15,6 +15,8 @@ _ENDS = [
     re.compile(rb"(%s)([ _.]?(node|vertex))?([ _.]?id)?" % names, re.IGNORECASE)
     for names in (_SURE, rb"[uv]", rb"[ij]", _SHORT, rb"%s|%s|[uvij]" % (_SURE, _SHORT), rb"id")
 ]
+# Unnamed columns as pandas saves them without the index. With spaces, it is a list's usual start.
+_DEFAULT_NAMES = re.compile(rb'"?0"?([,;\t])"?1"?(\1"?2"?)?(?=\n"?\d)')
 
 
 def is_edge(cells: list[bytes]) -> bool:
@@ -55,6 +57,19 @@ def header(table: Table) -> Row | None:
                     return None if lone_edge else (line, cells)
         edges_above += is_edge(cells)
     return None
+
+
+def report_default_names(text: Text, table: Table) -> None:
+    """Warn if the file's first line is read as an edge, though it may number the columns."""
+    if text.first_line > 1 or not (match := _DEFAULT_NAMES.match(text.data)):
+        return
+    again = rb'\n"?(0"?%s"?1|1"?%s"?0)"?$' % (match[1], match[1])
+    if match[2] or not re.search(again, table.text.data, re.MULTILINE):
+        names = match[1].decode().join(["source", "target", "weight"][: 3 if match[2] else 2])
+        text.warn(
+            f"line 1 was read as an edge, but pandas also names columns {shown(match[0])}; if it "
+            f"is no edge, replace it with {names!r}, and otherwise put that line above it"
+        )
 
 
 def _heads_columns(table: Table, line: Line, names: list[bytes], following: list[bytes]) -> bool:

@@ -13,6 +13,8 @@ from symalg.formats.plain.table import Table, are_names, is_count
 from symalg.formats.plain.text import COMMENTS, PUNCTUATION, Line, Text, shown
 
 _CELLS_THAT_TELL = 20
+_FIRST_LINES = 10**6
+_EMPTY_END = re.compile(rb'^[ "]*+[,;\t]|[,;\t][ "]*+$', re.MULTILINE)
 _INNER_LIST = re.compile(rb"\[([^\[\]]*+)\]")
 
 
@@ -53,7 +55,7 @@ def parse_square(text: Text, blank: bytes | None = None) -> Square:
     text = text.uncommented(*COMMENTS)
     if start := re.search(rb"\[\s*+\[", text.data):
         return _nested(text.part(start.start()))
-    text = _digits_apart(text.spaced(b"[]"))
+    text = _with_empty_column(_digits_apart(text.spaced(b"[]")), blank)
     try:
         return _tabular(Table.of(text), blank)
     except FormatError:
@@ -61,6 +63,35 @@ def parse_square(text: Text, blank: bytes | None = None) -> Square:
             with suppress(FormatError):  # Tabs may be just white space, as in "a 0<tab>1".
                 return _tabular(Table.of(text.spaced(b"\t")), blank)
         raise
+
+
+def _with_empty_column(text: Text, blank: bytes | None) -> Text:
+    """Keep a square of cells whose first or last column is empty from passing for a smaller one."""
+    lines = text.data.split(b"\n") if _EMPTY_END.search(text.data, 0, _FIRST_LINES) else []
+    filled = [k for k, line in enumerate(lines) if line.strip(b" ")]
+    n = len(filled)
+    marks = (m for m in (b"\t", b";", b",") if all(lines[k].count(m) == n - 1 for k in filled))
+    if n < 2 or (mark := next(marks, None)) is None:
+        return text
+    cells = np.array([[cell.strip(b' "') for cell in lines[k].split(mark)] for k in filled], object)
+    given = cells != b""
+    if not given.any() or not all(map(numbers.is_figure, set(cells[given]))):
+        return text
+    if blank is not None and not (np.triu(given).any() and np.tril(given).any()):
+        for k, row in zip(filled, cells, strict=True):
+            lines[k] = mark.join(cell or blank for cell in row)
+        return replace(text, data=b"\n".join(lines))
+    for column in 0, n - 1:
+        if not given[:, column].any() and given.sum() == n * (n - 1):
+            rest = np.delete(cells[1:], column, axis=1)
+            # If the rest is symmetric, the first line is far likelier to be labels.
+            if n == 2 or (rest != rest.T).any():
+                raise text.error(
+                    f"column {column + 1} of {n} is empty; if the first line holds labels instead, "
+                    "delete that column",
+                    text.first_line + filled[0],
+                )
+    return text
 
 
 def _tabular(table: Table, blank: bytes | None) -> Square:

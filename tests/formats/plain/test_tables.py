@@ -184,6 +184,33 @@ def test_other_matrices(saved):
         relations(saved("0,1,2\n2,,1\n1,2,0"))
 
 
+@pytest.mark.parametrize("mark", ",;\t")
+def test_an_empty_column_makes_no_smaller_matrix(mark, saved):
+    for contents, column in ("0,1,\n2,0,\n1,2,\n", 3), (",1,2\n,0,1\n,2,0", 1), ("0,\n1,", 2):
+        with pytest.raises(FormatError, match=f"line 1: column {column} of . is empty"):
+            relations(saved(contents.replace(",", mark)))
+    assert relations(saved("0,1,\n7,5,\n5,7,".replace(",", mark))) == [[7, 5], [5, 7]]
+    for triangle in ",,,\n5,,,\n,7,,\n,,9,\n", ",5,,\n,,7,\n,,,9\n,,,\n":
+        assert graph(saved(triangle.replace(",", mark))) == (4, [*PATH, [2, 3]], [5, 7, 9])
+
+
+@pytest.mark.parametrize(
+    ("contents", "in_doubt"),
+    [
+        ("0,1\n1,2\n2,3\n3,4\n", True),
+        ('"0";"1"\r\n0;2\r\n2;3\r\n3;1\r\n', True),
+        ("0\t1\t2\n1\t2\t5\n2\t3\t7\n3\t4\t9\n4\t5\t9", True),
+        ("0,1\n1,2\n1,0\n2,3\n", False),
+        ("source,target\n0,1\n1,2\n2,3\n", False),
+        ("# a path\n0,1\n1,2\n2,3\n", False),
+        ("0 1\n1 2\n2 3\n", False),
+    ],
+)
+def test_the_default_names_of_pandas_are_not_silently_an_edge(contents, in_doubt, saved, caplog):
+    assert [0, 1] in graph(saved(contents))[1]
+    assert caplog.text.count("line 1 was read as an edge, but pandas") == in_doubt
+
+
 @pytest.mark.parametrize("dtype", [np.uint32, float])
 def test_matrix_market_entries_add_up_as_in_scipy(dtype, tmp_path, caplog):
     matrix = sp.coo_array(([2, 2, 4, 7, 7], ([0, 0, 1, 1, 2], [1, 1, 0, 2, 1])), dtype=dtype)
