@@ -2,8 +2,10 @@
 
 import logging
 import pickle
+import shutil
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -118,6 +120,15 @@ def test_a_killed_run_is_resumed_on_an_executor(tmp_path, caplog):
     assert all(f"took the {kind}" in caplog.text for kind in ("cosets", "distances", "rounds"))
     assert rest.status == "optimal" and rest.iterations < whole.iterations
     assert rest.value == pytest.approx(CROSSING[8]["value"], rel=1e-7)
+
+
+def test_a_run_resumes_from_the_samples_of_version_1(tmp_path, caplog):
+    shutil.copytree(Path(__file__).parents[1] / "samples/workdir-young-1", tmp_path / "work")
+    with young_route(), caplog.at_level(logging.INFO, "symalg"):
+        bound = symalg.crossing_bound(7, workdir=tmp_path / "work")
+    assert all(f"took the {kind}" in caplog.text for kind in ("cosets", "distances", "rounds"))
+    assert bound.status == "optimal" and in_rounds(bound.solution)
+    assert bound.value == pytest.approx(CROSSING[7]["value"], rel=1e-7)
 
 
 @pytest.mark.parametrize("options", [{"tolerance": 1e-30}, {"reduce": "regular"}])
