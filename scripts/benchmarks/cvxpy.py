@@ -1,7 +1,8 @@
 """Time ϑ′ of the Erdős–Rényi graph ER(11), written naively in CVXPY, with symalg, SCS and Clarabel.
 
 Each solver runs in its own process at the tolerance 1e-7. The time is that of CVXPY's ``solve``,
-with its compilation of the model. Another model is solved first, so that no import is counted.
+with its compilation of the model. A small model is solved first, so that no import is counted.
+Loading the compiled kernels is, since symalg does without them on the small model.
 """
 
 import inspect
@@ -41,8 +42,7 @@ def theta_prime(edges: np.ndarray) -> cp.Problem:
 
 
 def work(name: str) -> None:
-    # A small model would leave symalg's compiled kernels unloaded.
-    theta_prime(polarity_graph(13 if name == "symalg" else 5)).solve(**SOLVERS[name])
+    theta_prime(polarity_graph(5)).solve(**SOLVERS[name])
     model = theta_prime(polarity_graph(11))
     started = time.perf_counter()
     model.solve(**SOLVERS[name])
@@ -71,14 +71,15 @@ def erdos_renyi(claims: Claims, folder: Path) -> None:
 
 
 def rows(folder: Path) -> Iterator[Row]:
-    np.savez(path := folder / "graphs.npz", first=polarity_graph(13), timed=polarity_graph(11))
+    np.save(path := folder / "graph.npy", polarity_graph(11))
     setup = f"""
-import cvxpy as cp, numpy as np, symalg.cvxpy
+import cvxpy as cp, numpy as np
 {inspect.getsource(theta_prime)}
-first, timed = map(theta_prime, np.load({str(path)!r}).values())
-first.solve(solver=symalg.cvxpy.Solver())
+model = theta_prime(np.load({str(path)!r}))
 """
-    yield statement("ϑ′(ER(11))", setup, "timed.solve(solver=symalg.cvxpy.Solver())", quick=True)
+    # Versions differ in when they load what, so the import is timed too.
+    timed = "import symalg.cvxpy; model.solve(solver=symalg.cvxpy.Solver())"
+    yield statement("ϑ′(ER(11)), with the import", setup, timed, quick=True)
 
 
 if __name__ == "__main__":

@@ -91,6 +91,8 @@ def test_slips_in_the_general_form_get_advice():
         symalg.InvariantProblem(minimize=X.trace(), constraints=X.trace() >= 1)
     with pytest.raises(symalg.InputError, match="semidefinite order"):
         symalg.InvariantProblem(minimize=X.trace(), constraints=[X >= 0])
+    with pytest.raises(symalg.InputError, match="cannot be strict"):
+        symalg.InvariantProblem(minimize=X.trace(), constraints=[X.trace() > 0])
 
 
 def test_a_fixed_trace_leaves_no_ray_however_large_the_order():

@@ -198,6 +198,11 @@ class Expression:
     def __ge__(self, other: Any) -> "LinearConstraint":
         return LinearConstraint(other - self, equality=False)
 
+    def __lt__(self, other: Any) -> NoReturn:
+        raise InputError("a constraint cannot be strict; write <= or >=")
+
+    __gt__ = __lt__
+
     def triplets(
         self, offsets: Mapping[Unknowns, int], entries: Callable[[Term], np.ndarray] = Term.exact
     ) -> tuple[np.ndarray, ...]:
