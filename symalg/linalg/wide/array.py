@@ -13,6 +13,7 @@ from symalg.linalg.wide.products import gathered, multiply_add, product, rows_of
 _ONE, _MINUS_ONE, _NOTHING = (np.array(x, dtype=np.int32) for x in ([0, 1], [0, -1], [ZERO, 0]))
 # The digits that hold any float exactly.
 _FLOAT = 4
+_SHIFTS = 2.0 ** (RADIX * np.arange(_FLOAT))[:, None]
 #: The precision that has so many digits.
 FLOAT_BITS = RADIX * (_FLOAT - 1)
 
@@ -237,10 +238,8 @@ def _split_floats(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     if not np.isfinite(values).all():
         raise FloatingPointError("a wide number must be finite")
     exponents = np.frexp(values)[1].astype(np.int64) // RADIX
-    rest, sums = np.ldexp(values, -RADIX * exponents), np.empty((_FLOAT, len(values)))
-    for digit in sums:
-        np.rint(rest, out=digit)
-        rest = (rest - digit) * 2.0**RADIX
+    sums = np.rint(np.ldexp(values, -RADIX * exponents) * _SHIFTS)
+    sums[1:] -= sums[:-1] * 2.0**RADIX
     return sums, exponents
 
 
