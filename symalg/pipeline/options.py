@@ -55,6 +55,8 @@ class Options:
     effort: float = math.inf
     #: Internal: the value of `time.monotonic` when the solve that is being followed up began.
     began: float = 0.0
+    #: Internal: the `Trail` that a series of solves in extended precision shares.
+    trail: Any = None
 
     def __post_init__(self) -> None:
         for name, allowed in (("method", METHODS), ("reduce", _ROUTES)):

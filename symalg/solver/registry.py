@@ -3,7 +3,7 @@
 The command line lists `METHODS` in its help, so nothing else is imported until it is needed.
 """
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from symalg.solver.backend import Backend
@@ -48,8 +48,10 @@ def backend_for(method: str, undecomposed: bool = False) -> "Backend":
     }[method]
 
 
-def extended_backend(bits: int | None = None, tolerance: float = 1e-30) -> "Backend":
-    """Return the backend in extended precision. The arguments serve only its estimates."""
+def extended_backend(
+    bits: int | None = None, tolerance: float = 1e-30, trail: Any = None
+) -> "Backend":
+    """Return the backend in extended precision. The first two arguments serve its estimates."""
     from symalg.solver.extended.driver import Extended
 
-    return Extended(bits, tolerance)
+    return Extended(bits, tolerance, trail)

@@ -1,5 +1,6 @@
 """Moving up from double precision, where the estimates say that it is cheap."""
 
+import logging
 import math
 import time
 from dataclasses import replace
@@ -13,21 +14,32 @@ from symalg.pipeline.precise.once import stays_in_floats
 from symalg.pipeline.precise.search import bits_for, goal_for, solve_precisely
 from symalg.problems.problem import Problem
 from symalg.problems.solution import Solution, Status
-from symalg.problems.status import assess, doubted, overturned
+from symalg.problems.status import assess, doubted, overturned, withheld
 from symalg.reduction.invariant import BlockReducer
 from symalg.runtime.memory import memory_limit
 from symalg.runtime.progress import OutOfTime, duration, within
 from symalg.solver.backend import Sizes
+from symalg.solver.extended.trail import Trail
 from symalg.solver.registry import extended_backend
 
+log = logging.getLogger(__name__)
+
 # More bits are taken unasked if they cost so many seconds, or so many times the double solve.
-# The attempt is given up when that time has passed.
 _SECONDS, _TIMES = 10.0, 10.0
+# The attempt gets the steps that fit into that time, so that the answer does not depend on the
+# machine's load. An estimate is for about the first number of steps; the second is the most.
+_ESTIMATED_STEPS, _MOST_STEPS = 20, 600
+# The clock ends only an attempt that takes so many times as long as it was allowed.
+_OVERRUN = 5
 # Where double precision fails, small errors need not mean a right value; errors this small do.
 _GOAL = 1e-24
 # For each number of the data, from the statement to the last measurement.
 _PER_FRACTION = 4e-5
 CUT_SHORT = "An attempt with more bits was cut short; --precision {} repeats it."
+_APART = (
+    "With more bits the primal and the dual value stay apart, however small the infeasibility "
+    "gets. The problem may have a duality gap, and its optimum may then be far from this value."
+)
 
 
 def moved_up(first: Solution, options: Options) -> Solution:
@@ -45,16 +57,23 @@ def moved_up(first: Solution, options: Options) -> Solution:
     goal = goal if problem.meaning.claim or inexact else min(goal, _GOAL)
     bits, asked = bits_for(goal), options.tolerance < RELIABLE and first.status == Status.INACCURATE
     spent = time.monotonic() - options.began
-    seconds, advice = allowance(*estimate(first, bits, goal), bits, options, asked, spent)
+    expected, fits = estimate(first, bits, goal)
+    seconds, advice = allowance(expected, fits, bits, options, asked, spent)
     if not seconds:
         return doubted(first, advice)
+    trail = Trail() if asked else Trail(min(_ESTIMATED_STEPS * seconds / expected, _MOST_STEPS))
+    log.debug("expecting %.2g s, and allowing %.0f steps", expected, trail.steps)
+    options = replace(options, trail=trail)
     try:
-        with within(seconds):
+        with within(_OVERRUN * seconds):
             second = solve_precisely(problem, options, goal, bool(first.discrepancy))
     except (InexactError, NumericalError, TooLargeError) as reason:
         return doubted(first, f"More bits could not be used: {reason}.")
     except OutOfTime:
         return doubted(first, CUT_SHORT.format(bits))
+    log.debug("%.0f steps are left", trail.steps)
+    if trail.apart and second.status in (Status.INACCURATE, Status.LIMIT):
+        return withheld(first, _APART)
     return _better(first, second, bits)
 
 

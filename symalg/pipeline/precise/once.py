@@ -36,6 +36,10 @@ def solve_with_bits(problem: Any, options: Options, bits: int, goal: float) -> S
 
     The status is that which the tolerance of the options gives.
     """
+    if trail := options.trail:
+        if trail.over:
+            return without_point(problem, options.tolerance)
+        trail.turn_to(problem)
     try:
         with interruptible(options.settings.deadline):
             reduction = exported(reduced_exactly(problem, options, bits, goal), options)
@@ -66,7 +70,7 @@ def solve_with_bits(problem: Any, options: Options, bits: int, goal: float) -> S
         return error
 
     with stage("solve"):
-        backend = extended_backend(bits, goal)
+        backend = extended_backend(bits, goal, trail)
         outcome = backend.solve(reduction.problem, settings, judge)
     solution = trial.last_rays(lifted(outcome.point))
     return replace(

@@ -21,6 +21,7 @@ from symalg.problems.problem import Problem
 from symalg.problems.solution import Solution, Status
 from symalg.problems.status import contested, cut_short, doubted
 from symalg.runtime.progress import answered
+from symalg.solver.extended.trail import Trail
 
 log = logging.getLogger(__name__)
 
@@ -30,9 +31,11 @@ _SPARE = 1e-3
 _FOR_THE_DATA, _WORD = 96, 32
 # A solve that ends inaccurate is repeated with twice the bits, at most so often.
 _DOUBLINGS = 2
-# A large point is followed to errors that are smaller by this factor, and has settled if it then
-# grows by less than the second. No goal is below the third, where the floats end.
+# A large point is followed until its infeasibility is smaller by this factor. It has settled if it
+# then grows by less than the second. No goal is below the third, where the floats end.
 _FINER, _SETTLED, _LEAST = 1e-20, 2.0, 1e-290
+# The infeasibility is taken to fall at most like this power of the other errors.
+_FASTEST = 3
 _FOLLOWINGS = 2
 _ROUGH = 1e-2
 _STUCK = "The value was reached only at a large point, and a solve to smaller errors failed."
@@ -66,6 +69,7 @@ def solve_precisely(
     """
     require_problem(problem)
     goal = goal or goal_for(options.tolerance)
+    options = replace(options, trail=options.trail or Trail())
     first = with_enough_bits(problem, options, goal)
     options = replace(options, export=None)
     last = _confirmed(first, options, goal, contest) if _is_suspect(first, options) else first
@@ -109,7 +113,7 @@ def _confirmed(first: Solution, options: Options, goal: float, contest: bool) ->
     """
     for left in reversed(range(_FOLLOWINGS if options.precision == "auto" else 1)):
         log.debug("solving again: to smaller errors, since the point is large")
-        goal = max(goal * _FINER, _LEAST)
+        goal = _finer_goal(first, goal)
         checking = replace(options, precision="auto", tolerance=goal / _SPARE)
         second = with_enough_bits(first.problem, checking, goal, first.precision)
         if second.status in (Status.INFEASIBLE, Status.UNBOUNDED):
@@ -136,6 +140,17 @@ def _confirmed(first: Solution, options: Options, goal: float, contest: bool) ->
     if third.precise and third.status == Status.OPTIMAL:
         distance = 2 * float(abs(third.precise.dual - first.unrounded))
     return _unconfirmed(first, distance, third, options)
+
+
+def _finer_goal(solution: Solution, goal: float) -> float:
+    """Return the errors at which the infeasibility, which alone can mislead, is far smaller.
+
+    Where the optimum is not attained, the gap falls like a root of it, and each digit is dear.
+    """
+    errors, power = solution.errors, 1.0
+    if 0 < (infeasibility := max(errors.primal, errors.dual)) < errors.worst < 1:
+        power = min(math.log(infeasibility) / math.log(errors.worst), _FASTEST)
+    return max(min(goal * _FINER ** (1 / power), errors.worst * _FINER ** (1 / _FASTEST)), _LEAST)
 
 
 def _has_dual_interior(problem: Any, options: Options) -> bool:

@@ -19,6 +19,7 @@ from symalg.solver.extended.model import Model
 from symalg.solver.extended.path import BREAKDOWN, LEAST_BITS, Path
 from symalg.solver.extended.start import Saved, cold, warm
 from symalg.solver.extended.state import Variables
+from symalg.solver.extended.trail import Trail
 from symalg.solver.interior.driver import until_deadline
 from symalg.solver.interior.monitor import Candidate, IterationReport, Monitor
 
@@ -36,7 +37,7 @@ _JAMMED, _SHORT = 4, 0.05
 class Extended(Backend):
     """Interior point on the exact data, in any precision. Its points hold fractions.
 
-    ``Settings.bits`` limits the precision. The fields serve only the estimates.
+    ``Settings.bits`` limits the precision. ``bits`` and ``tolerance`` serve only the estimates.
 
     Examples
     --------
@@ -48,6 +49,7 @@ class Extended(Backend):
 
     bits: int | None = None
     tolerance: float = 1e-30
+    trail: Trail | None = None
 
     def seconds(self, sizes: Sizes) -> float:
         return seconds_for(sizes, self.tolerance, self.bits)
@@ -65,20 +67,22 @@ class Extended(Backend):
         )
         expect(own.seconds(sizes))
         with np.errstate(all="ignore"):
-            return _Run(problem, settings, judge).outcome()
+            return _Run(problem, settings, judge, self.trail or Trail()).outcome()
 
 
 class _Run:
     """One solve: from each start in turn, until one reaches the tolerance."""
 
-    def __init__(self, problem: Problem, settings: Settings, judge: Judge | None) -> None:
+    def __init__(
+        self, problem: Problem, settings: Settings, judge: Judge | None, trail: Trail
+    ) -> None:
         self._problem, self._settings, self._judge = problem, settings, judge
         # Data without an interior point can take several bits for each bit of the answer.
         self._ceiling = settings.bits or 400 + 3 * typical_bits(settings.tolerance)
         self._model = Model(problem.data, self._ceiling)
         self._path = Path(self._model, self._ceiling, settings.tolerance)
         self._monitor, self._saved = Monitor(settings, self._judged), Saved(self._model)
-        self._saving, self._estimate = Throttle(), math.inf
+        self._trail, self._saving, self._estimate = trail, Throttle(), math.inf
 
     def outcome(self) -> Outcome:
         monitor, model = self._monitor, self._model
@@ -86,18 +90,21 @@ class _Run:
             for variables in self._starts():
                 if self._path.begin(variables):
                     self._follow()
-                if monitor.solved or monitor.late:
+                if monitor.solved or monitor.late or self._trail.over:
                     break
         point = monitor.point
         if point is None:
             first = cold(model, LEAST_BITS)
             point = model.point(first.x, first.free, first.y)
         bits = self._settings.bits or self._path.most_bits
-        return Outcome(point, _NAME, monitor.iterations, monitor.limited, bits=bits)
+        limited = monitor.limited or self._trail.over
+        return Outcome(point, _NAME, monitor.iterations, limited, bits=bits)
 
     def _starts(self) -> Iterator[Variables]:
         bits = min(LEAST_BITS, self._ceiling)
-        if saved := self._saved.load():
+        if last := self._trail.start(self._saved.key):
+            yield last.rounded(min(last.y.bits, self._ceiling))
+        if not last and (saved := self._saved.load()):
             yield saved.rounded(min(saved.y.bits, self._ceiling))
         elif self._model.degree:
             for variables in warm(self._problem, self._model, self._settings, bits):
@@ -115,7 +122,10 @@ class _Run:
         monitor.begin(_NAME, _PATIENCE, most)
         try:
             while not monitor.should_stop(self._report()) and short < _JAMMED:
+                if self._trail.over:
+                    break
                 path.advance()
+                self._trail.note(path.state)
                 if path.accurate and path.state.errors.worst > tolerance:
                     # Without an interior the errors may rise for long, on the way to the optimum.
                     monitor.forget()
@@ -126,6 +136,7 @@ class _Run:
         monitor.finish()
         if monitor.solved:
             self._saved.save(path.state.variables)
+            self._trail.keep(self._saved.key, path.state.variables)
 
     def _report(self) -> IterationReport:
         report = self._path.state.report(self._path.length)

@@ -12,7 +12,7 @@ from symalg.errors import InputError
 from symalg.linalg.wide import Wide
 from symalg.problems.problem import Problem
 from symalg.problems.solution import Errors
-from symalg.runtime.checkpoints import Arrays, Checkpoint
+from symalg.runtime.checkpoints import Arrays, Checkpoint, digest
 from symalg.solver.backend import Iterate, Settings
 from symalg.solver.extended.cones import shifted, trace
 from symalg.solver.extended.model import Model
@@ -99,8 +99,9 @@ class Saved:
     def __init__(self, model: Model) -> None:
         self._model, data = model, model.data
         # Any interior point is a valid start, so the key need not hold every digit of the data.
-        subject = [data.sign, data.objective, data.rhs, data.row_norms, data.constraints.indices]
-        self._checkpoint = Checkpoint("extended", [*subject, [b.size for b in data.blocks]])
+        subject: list[Any] = [data.sign, data.objective, data.rhs, data.row_norms]
+        subject += data.constraints.indices, [block.size for block in data.blocks]
+        self._checkpoint, self.key = Checkpoint("extended", subject), digest(subject)
 
     def save(self, variables: Variables) -> None:
         parts = [*variables.x, variables.free, variables.y, variables.shift]

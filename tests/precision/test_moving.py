@@ -1,0 +1,37 @@
+"""Moving up from double precision where the optimum is not attained, and when to give up."""
+
+import numpy as np
+import pytest
+
+import symalg
+from symalg.pipeline.precise import moving
+from tests.outside import shared
+
+
+def hinf(number):
+    return symalg.read_problem(shared(f"data/sdplib/hinf{number}.dat-s"))
+
+
+def test_more_bits_pass_a_value_that_only_looks_optimal():
+    """Double precision rests at SDPLIB's 274.764.
+
+    Exactly feasible points of both sides, checked in fractions on the file's decimals, enclose the
+    optimum between 271.497725853 and 271.497725854.
+    """
+    solution = symalg.solve(hinf(4))
+    assert solution.status == "optimal"
+    assert solution.value == pytest.approx(271.4977258535, abs=5e-10)
+
+
+def test_an_attempt_that_runs_out_of_steps_leaves_no_wrong_optimum(monkeypatch):
+    """The optimum is 0, and double precision calls 2.03 optimal."""
+    monkeypatch.setattr(moving, "_MOST_STEPS", 10)
+    assert symalg.solve(hinf(1)).status == "inaccurate"
+
+
+def test_an_attempt_ends_where_the_two_values_stay_apart():
+    """The minimum is 3, and the dual's maximum 0."""
+    B = np.array([[1, 0, 0], [0, 0, 1], [0, 1, 0]])
+    rows = [(B + np.diag([0, 1, 0]), 1), (B, 1)]
+    solution = symalg.solve(symalg.Problem(minimize=np.diag([3, 0, 0]), equalities=rows))
+    assert solution.status == "inaccurate" and "stay apart" in solution.doubts[-1]
