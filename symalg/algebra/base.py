@@ -237,8 +237,8 @@ class Algebra(Arithmetic, Shown):
 
     #: The group whose orbitals are the basis, if the algebra was built from one.
     group: "PermutationGroup | None" = None
-    #: Whether `group` is at hand. Otherwise it is built when first used, which takes long.
-    lists_group: bool = True
+    #: Whether it holds a `group` already, and need not build one on request.
+    lists_group: bool = False
     #: The two factors of a tensor product.
     factors: tuple["Algebra", ...] = ()
     #: The colours of all pairs, if the algebra was built from them.

@@ -16,7 +16,7 @@ class Centralizer(CoherentAlgebra):
     """The centralizer algebra of ``group``. Its basis is the orbitals, by their least pairs."""
 
     group: PermutationGroup
-    known_schurian = True
+    known_schurian = lists_group = True
 
     def __init__(self, group: PermutationGroup) -> None:
         self.group = group
