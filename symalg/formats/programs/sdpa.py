@@ -22,8 +22,7 @@ from symalg.problems.problem import Problem
 
 _INTEGER_SECTION = re.compile(rb"\*[ \t]*INTEGERS?[ \t*]*$", re.IGNORECASE | re.MULTILINE)
 _RANK_SECTION = re.compile(rb"\*[ \t]*RANK[ -]?1[ \t*]*$", re.IGNORECASE | re.MULTILINE)
-# A number below 1e-323 has an exponent of three digits, or is very long.
-_TINY = re.compile(rb"-\d{3}|\d{200}")
+_DIGITS_AS_ZEROS = bytes.maketrans(b"123456789", b"0" * 9)
 _LAYOUT = "five numbers (matrix, block, row, column, value)"
 _CONVINCING_PAIRS = 10
 
@@ -82,13 +81,19 @@ def _exact(header: Header, body: _Body) -> ExactData:
 def _refuse_vanished(text: Text, header: Header, body: _Body) -> None:
     """Refuse a matrix that is not zero, but would be in floating point."""
     empty = np.bincount(body.positions[body.values != 0, 0], minlength=len(header.rhs) + 1) == 0
-    if empty.any() and _TINY.search(header.body.data):
+    if empty.any() and _may_hold_tiny(header.body.data):
         positions, values = body.exact()
         for matrix in positions[empty[positions[:, 0]] & (values != 0), 0][:1]:
             raise text.error(
                 f"every entry of matrix {matrix} is too small for floating point; "
                 "scale it nearer to 1"
             )
+
+
+def _may_hold_tiny(data: bytes) -> bool:
+    """A number below 1e-323 has an exponent of three digits, or is very long."""
+    shapes = data.translate(_DIGITS_AS_ZEROS)
+    return b"-000" in shapes or b"0" * 200 in shapes
 
 
 def _refuse_sections(text: Text) -> None:
