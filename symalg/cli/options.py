@@ -160,10 +160,13 @@ def _check_outputs(arguments: dict[str, Any]) -> None:
     """Refuse an output that cannot be written, or that is an input or another output too."""
     from symalg.runtime.output import check_writable
 
+    # Only an option names an output: `verify` reads its argument `certificate`.
+    parameters = click.get_current_context().command.params
+    outputs = [p.name for p in parameters if isinstance(p, click.Option) and p.name in _OUTPUTS]
     paths = {
         name: os.path.realpath(value)
         for name, value in arguments.items()
-        if name in _OUTPUTS + _INPUTS and isinstance(value, str)
+        if name in (*outputs, *_INPUTS) and isinstance(value, str)
     }
     for output, other in itertools.permutations(paths, 2):
         # A device such as /dev/null loses nothing.

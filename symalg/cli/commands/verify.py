@@ -11,13 +11,13 @@ from symalg.errors import CertificateError
 
 
 @click.command("verify")
-@click.argument("file", metavar="CERTIFICATE")  # A parameter `certificate` counts as an output.
+@click.argument("certificate")
 @click.option("--against", metavar="FILE", help="Also check that the proof is about this file.")
 @click.option("--weights", metavar="FILE", help="For theta: also compare these vertex weights.")
 @file_options
 @scheduler_option
 @answering
-def command(file: str, **options: Any) -> Report:
+def command(certificate: str, **options: Any) -> Report:
     """Check a certificate in exact arithmetic, and print what it proves.
 
     \b
@@ -29,7 +29,7 @@ def command(file: str, **options: Any) -> Report:
     from symalg.verification import verify
 
     try:
-        checked = verify(file, **options)
+        checked = verify(certificate, **options)
     except CertificateError as error:
         refusal = {"valid": False, "claim": None, "bound": None, "reason": str(error)}
         return Report([f"rejected: {error}"], refusal, exit_status=1)
