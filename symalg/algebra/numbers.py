@@ -37,7 +37,9 @@ def number_array(values: Any, name: str = "the data") -> np.ndarray:
     if array.dtype.kind in "biu" and largest(array) < _INT_LIMIT:
         return array.astype(np.int64, copy=False)
     if array.dtype.kind in "iuO" or (array.dtype.kind == "f" and array.itemsize > 8):
-        plain = [v if type(v) is int else _plain(v, name) for v in array.ravel().tolist()]
+        plain: list[Any] = [
+            v if type(v) is int else _plain(v, name) for v in array.ravel().tolist()
+        ]
         if float not in (kinds := set(map(type, plain))):
             small = kinds <= {int} and max(map(abs, plain), default=0) < _INT_LIMIT
             return np.array(plain, dtype=np.int64 if small else object).reshape(array.shape)
