@@ -30,8 +30,8 @@ SDPLIB = Path(__file__).parents[3] / "shared" / "data" / "sdplib"
 OURS = "symalg"
 # These run without the peers and without a time limit, and only when they are named.
 LARGEST = ("maxG55", "maxG60")
-# Some solver needs over 10 s for each of these, which run only when they are named.
-SLOW = ("thetaG51", "maxG32", "qpG11")
+# Most peers need 20 s or more for these, which run only when they are named.
+SLOW = ("thetaG51", "maxG32")
 RAYS = {"infp1": "infeasible", "infd1": "unbounded"}
 # The optima of these hinf files are far below the published values. Exactly feasible points of
 # both sides, checked in fractions on the files' decimals, enclose each within 1e-9.

@@ -9,13 +9,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from symalg.linalg.spectrum import negativity
 from symalg.pipeline.again import Solve
 from symalg.pipeline.options import Options
 from symalg.pipeline.rays import RayTrial
-from symalg.problems.cone import Kind
 from symalg.problems.penalty import cone_diagonal, with_cost
-from symalg.problems.problem import Point, Problem
+from symalg.problems.problem import Problem
 from symalg.problems.solution import Residuals, Solution, Status
 from symalg.problems.status import contested, cut_short, doubted, withheld
 from symalg.runtime.progress import stage
@@ -128,45 +126,31 @@ def may_rest_on_infeasibility(solution: Solution, options: Options) -> bool:
     if not isinstance(problem, Problem) or problem.meaning.claim or options.tolerance < _FINEST:
         return False
     least = max(_SUSPICIOUS * solution.errors.gap, solution.tolerance / _SUSPICIOUS)
-    least *= found.value_scale
-    # The norms bound the worth at no cost, and nearly always settle the question.
-    if max(_uncertainty_from(found, dual) for dual in (False, True)) <= least:
-        return False
-    return options.estimated_seconds(problem) < _DEAR and _worth(solution) > least
+    return _worth(found) > least * found.value_scale and options.estimated_seconds(problem) < _DEAR
 
 
 def followed_further(solution: Solution, solve: Solve) -> Solution:
     """Return the solution; with a doubt, unless a less infeasible point confirms its value."""
     found = solution.residuals
     assert found and solution.value is not None
-    finer = solve(solution.problem, tolerance=_FINEST, precision="double")
+    # This tolerance is often missed, which is no reason to try every other method.
+    method = solution.method if solution.method in ("hkm", "nt") else solve.options.method
+    finer = solve(solution.problem, tolerance=_FINEST, precision="double", method=method)
     if finer.value is not None and finer.residuals and finer.errors.worst <= solution.tolerance:
         distance = abs(finer.value - solution.value)
         if distance > _SUSPICIOUS * solution.tolerance * found.value_scale:
             return contested(solution, distance, f"Smaller errors give {finer.value:.9g}.")
-        if _worth(finer) < _worth(solution) / _SUSPICIOUS:
+        if _worth(finer.residuals) < _worth(found) / _SUSPICIOUS:
             return solution
     return doubted(solution, _RESTING)
 
 
-def _worth(solution: Solution) -> float:
-    """Return by how much the infeasibilities may move the value, at a point of this size."""
-    problem, found = solution.problem, solution.residuals
-    assert found and isinstance(problem, Problem)
-    blocks = zip(problem.data.blocks, solution.point.x, strict=True)
-    indefinite = negativity(x for block, x in blocks if block.kind != Kind.FREE)
-    multipliers = found.dual_size * found.objective_norm
-    return max(
-        _worth_of_misses(problem, solution.point) + indefinite * multipliers, found.overshoot
-    )
+def _worth(residuals: Residuals) -> float:
+    """Return by how much the infeasibilities may move the value, at a point of this size.
 
-
-def _worth_of_misses(problem: Problem, point: Point) -> float:
-    """Return Σ |y_i| |⟨A_i, X⟩ - b_i|. A large multiplier often has a tiny residual."""
-    data = problem.data
-    entries = data.entries.gather(point.x) * data.entries.weight
-    values = data.constraint_values(point.x, entries)
-    return float(abs(point.y) @ abs(values.value - data.rhs))
+    Σ |y_i| |r_i| would be smaller, but misses the harm where constraints are nearly dependent.
+    """
+    return max(_uncertainty_from(residuals, dual) for dual in (False, True))
 
 
 def may_owe_to_symmetry(solution: Solution, options: Options) -> bool:
@@ -188,10 +172,12 @@ def is_doubtful(solution: Solution) -> bool:
     if solution.status != Status.OPTIMAL:
         return solution.status == Status.INACCURATE
     assert isinstance(problem, Problem)
-    residuals = solution.residuals
+    data, residuals = problem.data, solution.residuals
     assert residuals
+    entries = data.entries.gather(point.x) * data.entries.weight
+    misses = data.constraint_values(point.x, entries).value - data.rhs
     size = math.hypot(*(np.linalg.norm(x) for x in point.x if isinstance(x, np.ndarray)))
-    effect = _worth_of_misses(problem, point) + residuals.dual * size
+    effect = abs(point.y) @ abs(misses) + residuals.dual * size
     return bool(effect > _SUSPICIOUS * solution.tolerance * residuals.value_scale)
 
 
