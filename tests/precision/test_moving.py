@@ -29,6 +29,33 @@ def test_an_attempt_that_runs_out_of_steps_leaves_no_wrong_optimum(monkeypatch):
     assert symalg.solve(hinf(1)).status == "inaccurate"
 
 
+@pytest.mark.parametrize(
+    ("entries", "cost", "change", "x"),
+    [
+        (
+            [(-24284, 12082, -24266), (-40472, 20137, -40442), (-8108, 4025, -8102)],
+            (-8, 8, -14),
+            [[1, 2], [-2, -3]],
+            [[1, 2], [2, 5]],
+        ),
+        (
+            [(5, -6588, -1647), (7, -13181, -3295), (-2, 6589, 1647)],
+            (12, -5, -1),
+            [[1, 2], [-3, -5]],
+            [[5, -3], [-3, 2]],
+        ),
+    ],
+)
+def test_nearly_dependent_equations_hide_no_wrong_value(entries, cost, change, x):
+    """The equations fix X. Points far from it have residuals of about 1e-10."""
+    *matrices, cost = (np.array([[a, b], [b, c]]) for a, b, c in (*entries, cost))
+    U = np.array(change)
+    rows = [(U.T @ A @ U, int((A * x).sum())) for A in matrices]
+    solution = symalg.solve(symalg.Problem(minimize=U.T @ cost @ U, equalities=rows))
+    assert solution.status == "optimal"
+    assert solution.value == pytest.approx((cost * x).sum(), rel=1e-6)
+
+
 def test_an_attempt_ends_where_the_two_values_stay_apart():
     """The minimum is 3, and the dual's maximum 0."""
     B = np.array([[1, 0, 0], [0, 0, 1], [0, 1, 0]])

@@ -25,6 +25,8 @@ _SECOND_OPINION = 120
 _SUSPICIOUS = 30
 # The tolerance to which a value is followed further.
 _FINEST = 1e-12
+# Multipliers of this size suggest nearly dependent constraints; a test may take so many operations.
+_LARGE_Y, _CHEAP = 30, 2e6
 _RESTING = (
     "The value is sensitive: the point's infeasibility is worth more than its duality gap, and "
     "could not be made smaller. The optimum may differ by more than the errors suggest."
@@ -126,7 +128,8 @@ def may_rest_on_infeasibility(solution: Solution, options: Options) -> bool:
     if not isinstance(problem, Problem) or problem.meaning.claim or options.tolerance < _FINEST:
         return False
     least = max(_SUSPICIOUS * solution.errors.gap, solution.tolerance / _SUSPICIOUS)
-    return _worth(found) > least * found.value_scale and options.estimated_seconds(problem) < _DEAR
+    suspect = _worth(solution) > least * found.value_scale
+    return suspect and options.estimated_seconds(problem) < _DEAR
 
 
 def followed_further(solution: Solution, solve: Solve) -> Solution:
@@ -140,17 +143,38 @@ def followed_further(solution: Solution, solve: Solve) -> Solution:
         distance = abs(finer.value - solution.value)
         if distance > _SUSPICIOUS * solution.tolerance * found.value_scale:
             return contested(solution, distance, f"Smaller errors give {finer.value:.9g}.")
-        if _worth(finer.residuals) < _worth(found) / _SUSPICIOUS:
+        if _worth(finer) < _worth(solution) / _SUSPICIOUS:
             return solution
     return doubted(solution, _RESTING)
 
 
-def _worth(residuals: Residuals) -> float:
+def _worth(solution: Solution) -> float:
     """Return by how much the infeasibilities may move the value, at a point of this size.
 
     Σ |y_i| |r_i| would be smaller, but misses the harm where constraints are nearly dependent.
     """
-    return max(_uncertainty_from(residuals, dual) for dual in (False, True))
+    found = solution.residuals
+    assert found
+    worth = max(_uncertainty_from(found, dual) for dual in (False, True))
+    if found.dual_size < _LARGE_Y:
+        return worth
+    return max(worth, _distance_from_equations(solution) * found.objective_norm)
+
+
+def _distance_from_equations(solution: Solution) -> float:
+    """Return the least change of X that meets the equations, or 0 if that is dear to find.
+
+    Where they are nearly dependent, it is far larger than their residuals.
+    """
+    problem, x = solution.problem, solution.point.x
+    assert isinstance(problem, Problem)
+    data, scale = problem.data, problem.row_scale
+    count, places = data.constraints.shape
+    if data.factors or not 0 < count**2 * places <= _CHEAP:
+        return 0.0
+    rows = data.constraints.toarray() / scale[:, None]
+    misses = rows @ (data.entries.gather(x) * data.entries.weight) - data.rhs / scale
+    return float(np.linalg.norm(np.linalg.lstsq(rows, misses)[0]))
 
 
 def may_owe_to_symmetry(solution: Solution, options: Options) -> bool:
