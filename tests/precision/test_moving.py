@@ -13,14 +13,15 @@ def hinf(number):
 
 
 def test_more_bits_pass_a_value_that_only_looks_optimal():
-    """Double precision rests at SDPLIB's 274.764.
+    """Double precision rests at SDPLIB's 391.
 
     Exactly feasible points of both sides, checked in fractions on the file's decimals, enclose the
-    optimum between 271.497725853 and 271.497725854.
+    optimum between 154.904701719 and 154.904701720.
     """
-    solution = symalg.solve(hinf(4))
+    solution = symalg.solve(hinf(7))
     assert solution.status == "optimal"
-    assert solution.value == pytest.approx(271.4977258535, abs=5e-10)
+    assert solution.value == pytest.approx(154.9047017195, abs=5e-10)
+    assert "floats cannot hold" in solution.doubts[-1]
 
 
 def test_an_attempt_that_runs_out_of_steps_leaves_no_wrong_optimum(monkeypatch):

@@ -57,7 +57,7 @@ def test_sdplib(name, method, tmp_path):
 @pytest.mark.parametrize("name", ["hinf2", "hinf4", "hinf6", "hinf15"])
 def test_the_errors_on_ill_posed_problems_are_small_and_true(name, tmp_path):
     path = f"data/sdplib/{name}.dat-s"
-    answer = solve(path, "-o", tmp_path / "solution").json
+    answer = solve(path, "--precision", "double", "-o", tmp_path / "solution").json
     error = check(shared(path), tmp_path / "solution").worst
     assert error < (1e-4 if name == "hinf15" else 1e-6)
     assert (answer["status"] == "optimal") == (error <= 1e-7)

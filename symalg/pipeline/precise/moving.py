@@ -109,15 +109,18 @@ def _better(first: Solution, second: Solution, bits: int) -> Solution:
 
 
 def _with_usable_floats(first: Solution, second: Solution) -> Solution:
-    """Hand out the first point's floats, if those were optimal and rounding ruins the second's."""
-    if not (first.status == second.status == Status.OPTIMAL and second.precise):
+    """Say if rounding ruins the second point's floats, and hand out the first's if optimal."""
+    if second.status != Status.OPTIMAL or not second.precise:
         return second
-    if assess(first.problem, second.point, first.tolerance).status == Status.OPTIMAL:
+    error = assess(first.problem, second.point, first.tolerance).errors.worst
+    if error <= max(first.tolerance, first.errors.worst):
         return second
+    held = f"The value is that of a point with {second.precision} bits, which floats cannot hold."
+    if first.status != Status.OPTIMAL:
+        return doubted(second, f"{held} Rounded, X, y and Z have errors of up to {error:.0e}.")
     return doubted(
         replace(second, point=first.point),
-        f"The value is that of a point with {second.precision} bits, which floats cannot hold. "
-        f"X, y and Z are those found in double precision, with the value {first.value:.9g}.",
+        f"{held} X, y and Z are those found in double precision, with the value {first.value:.9g}.",
     )
 
 
