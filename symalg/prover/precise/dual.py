@@ -66,7 +66,16 @@ def gram_witness(
             norms = numbers.fractions(algebra.symmetric.norms)
             multipliers.append(found[1] * blocks.identity * exact.weights[k] * norms)
     witness = {"kind": "gram", **({"slacks": True} if slacks else {}), "matrices": records}
-    return witness, np.concatenate(multipliers)
+    return witness, np.frompyfunc(_short, 2, 1)(np.concatenate(multipliers), point.bits)
+
+
+def _short(value: Fraction, bits: int) -> Fraction:
+    """Round a long fraction. The multiplier of a solved equation has the digits of all others."""
+    above, below = value.numerator.bit_length(), value.denominator.bit_length()
+    if min(above, below) <= 4 * bits:
+        return value
+    unit = Fraction(2) ** (above - below - 2 * bits)
+    return round(value / unit) * unit
 
 
 def blocks_for(algebra: Algebra, spectrum: Any) -> PreciseBlocks:
