@@ -82,6 +82,16 @@ def test_the_schur_matrix_from_congruences(room, monkeypatch):
     assert worst_error(problem, solved(problem)) < 1e-30
 
 
+def test_spare_corrections_save_iterations(monkeypatch):
+    monkeypatch.setattr(path, "jump", lambda *_: None)
+    monkeypatch.setattr(driver, "warm", lambda *_: ())
+    problem, _ = random_problem(0, count=14)
+    plain = solved(problem, 1e-12)
+    monkeypatch.setattr(path, "spare_corrections", lambda sizes: 8)
+    bolder = solved(problem, 1e-12)
+    assert worst_error(problem, bolder) < 1e-12 and bolder.iterations < plain.iterations
+
+
 def test_factors_give_what_their_products_give(route):
     random = np.random.default_rng(0)
     parts = [LowRank(random.integers(-3, 4, (7, 2)), [1, 0.5]) for _ in range(5)]

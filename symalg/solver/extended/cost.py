@@ -19,6 +19,7 @@ _STEPS, _STEPS_PER_BLOCK, _PRODUCTS, _PASSES = 60, 60, 10, 30
 _COPIES, _SCHUR_COPIES = 24, 4
 # In multiplications of a dense product: one in a vector loop, and a congruence's steps in Python.
 _VECTOR_COST, _CONGRUENCE = 3, 1e5
+_MOST_SPARE = 8
 
 
 def typical_bits(tolerance: float) -> int:
@@ -30,6 +31,20 @@ def congruence_cost(count: Any, places: Any, entries: Any) -> Any:
     """Return the work of a block's Schur matrix as A K Aᵀ, where A is ``count`` × ``places``."""
     products = entries * (places + count / 2)
     return _CONGRUENCE + LOOP_COST * places * (4 * places + count) + _VECTOR_COST * products
+
+
+def spare_corrections(sizes: Sizes) -> int:
+    """Return the further corrections of a step that take about as long as its factorisation.
+
+    Examples
+    --------
+    >>> spare_corrections(Sizes(100, [100])), spare_corrections(Sizes(2000, [30] * 60))
+    (0, 8)
+    """
+    m, n = float(sizes.constraints), np.array(sizes.orders, float)
+    passes = m**2 + _PASSES * (np.sum(n**2) + sizes.scalars)
+    each = _PRODUCTS * np.sum(n**3) + LOOP_COST * passes + _CONGRUENCE * len(n)
+    return min(int(m**3 / 6 / each), _MOST_SPARE)
 
 
 def seconds_for(sizes: Sizes, tolerance: float, bits: int | None) -> float:
@@ -53,6 +68,7 @@ def seconds_for(sizes: Sizes, tolerance: float, bits: int | None) -> float:
     by_terms = 3 * LOOP_COST * np.minimum(count, pieces * n) ** 2
     inner = np.minimum(LOOP_COST * count, pieces * n**2 / 2)
     by_products = pieces * (2 * n**3 + 5 * LOOP_COST * n**2 + inner / 2)
+    by_products = np.minimum(by_products, congruence_cost(pieces, n * (n + 1) / 2, count))
     terms = np.asarray(sizes.factors, float)
     by_factors = terms**2 * (LOOP_COST + 2 * n) + _PRODUCTS * terms * n**2
     schur = np.where(terms > 0, by_factors, np.minimum(by_terms, by_products)).sum()

@@ -80,7 +80,7 @@ class _Run:
         # Data without an interior point can take several bits for each bit of the answer.
         self._ceiling = settings.bits or 400 + 3 * typical_bits(settings.tolerance)
         self._model = Model(problem.data, self._ceiling)
-        self._path = Path(self._model, self._ceiling, settings.tolerance)
+        self._path = Path(self._model, self._ceiling, settings.tolerance, settings.slater)
         self._monitor, self._saved = Monitor(settings, self._judged), Saved(self._model)
         self._trail, self._saving, self._estimate = trail, Throttle(), math.inf
 

@@ -9,8 +9,9 @@ import numpy as np
 from symalg.linalg.wide import Wide
 from symalg.linalg.wide.kernels import RADIX
 from symalg.problems.solution import Ray
+from symalg.solver.backend import Sizes
 from symalg.solver.extended.cones import Imprecise
-from symalg.solver.extended.cost import typical_bits
+from symalg.solver.extended.cost import spare_corrections, typical_bits
 from symalg.solver.extended.model import Model
 from symalg.solver.extended.newton import jump
 from symalg.solver.extended.state import State, Variables, ray_point
@@ -42,11 +43,12 @@ class Path:
 
     state: State
 
-    def __init__(self, model: Model, ceiling: int, tolerance: float) -> None:
+    def __init__(self, model: Model, ceiling: int, tolerance: float, slater: bool) -> None:
         self._model, self._ceiling, self._tolerance = model, ceiling, tolerance
+        self._slater = slater
         self._redundant: Redundant | None = None
         self.rays: list[Candidate] = []
-        self.most_bits = LEAST_BITS
+        self.most_bits, self._spare = LEAST_BITS, spare_corrections(Sizes.of(model.data))
 
     @property
     def accurate(self) -> bool:
@@ -103,7 +105,7 @@ class Path:
         may_fail, system = bits < self._ceiling, self._system()
         if may_fail and system.loss + _LEAST_GUARD > self.state.bits:
             raise Imprecise
-        step = Step(self.state, system)
+        step = Step(self.state, system, self._spare, self._slater)
         new = State(self._model, step.variables)
         if not (miss := step.miss(new)) < _MISSED and may_fail:
             raise Imprecise

@@ -7,9 +7,11 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import scipy.linalg
 
 from symalg.errors import InputError
 from symalg.linalg.wide import Wide
+from symalg.linalg.wide.cholesky import Cholesky
 from symalg.problems.problem import Problem
 from symalg.problems.solution import Errors
 from symalg.runtime.checkpoints import Arrays, Checkpoint, digest
@@ -53,13 +55,18 @@ def warm(problem: Problem, model: Model, settings: Settings, bits: int) -> Itera
     """Yield the last sound iterates of a solve in double precision, the latest first."""
     kept: list[tuple[float, Callable[[], Iterate]]] = []
     recent: list[float] = []
+    inside = False
 
     def observe(number: int, errors: Errors, iterate: Callable[[], Iterate] | None) -> None:
+        nonlocal inside
         if settings.observer:
             settings.observer(number, errors, None)
         # A value that is tiny for its data keeps a large gap until late on the path.
         feasible = max(errors.primal, errors.dual) < _WORTH_TAKING
         if iterate and feasible and errors.worst < (_PROGRESS * kept[-1][0] if kept else _CLOSING):
+            before, inside = inside, _has_definite_slack(model, iterate(), bits)
+            if before and not inside:  # From here on, the iterates rest on rounded data.
+                raise _Jammed
             kept.append((errors.worst, iterate))
             if len(kept) > _LATEST + 1 and kept[-_LATEST - 2][0] < _SPACING * kept[-_LATEST - 1][0]:
                 del kept[-_LATEST - 1]
@@ -75,15 +82,31 @@ def warm(problem: Problem, model: Model, settings: Settings, bits: int) -> Itera
         yield _widened(model, iterate(), bits)
 
 
-def _widened(model: Model, iterate: Iterate, bits: int) -> Variables:
-    assert iterate.X is not None
-    (x, free), (z, _) = model.cones_of(iterate.X), model.cones_of(iterate.Z)
+def _dual_part(model: Model, iterate: Iterate, bits: int) -> tuple[Wide, list[Wide], float]:
+    """Return y, its slacks in the exact data, and the multiple of I that Z has beyond them."""
+    z, _ = model.cones_of(iterate.Z)
     y = Wide.of(-model.data.sign * iterate.y, bits)
     slacks = model.slacks(y)[:-1]
     excess = [_diagonal(given - slack.floats()) for given, slack in zip(z, slacks, strict=True)]
     shift = float(np.median(np.concatenate(excess)))
     noise = 1e-14 * float(np.median(np.concatenate([_diagonal(given) for given in z])))
-    shift = shift if shift > noise else 0.0
+    return y, slacks, shift if shift > noise else 0.0
+
+
+def _has_definite_slack(model: Model, iterate: Iterate, bits: int) -> bool:
+    _, slacks, shift = _dual_part(model, iterate, bits)
+    return all(_is_definite(shifted(slack, Wide.of(shift, bits))) for slack in slacks)
+
+
+def _is_definite(block: Wide) -> bool:
+    if len(block.shape) == 1:
+        return bool((block.signs() > 0).all())
+    return not scipy.linalg.lapack.dpotrf(block.floats())[1] or Cholesky(block).definite
+
+
+def _widened(model: Model, iterate: Iterate, bits: int) -> Variables:
+    assert iterate.X is not None
+    (x, free), (y, slacks, shift) = model.cones_of(iterate.X), _dual_part(model, iterate, bits)
     blocks = [Wide.of((block + block.T) / 2, bits) for block in x]
     product = sum(float(b.dot(s) + shift * trace(b)) for b, s in zip(blocks, slacks, strict=True))
     return Variables(blocks, Wide.of(free, bits), y, Wide.of(shift, bits), product / model.degree)

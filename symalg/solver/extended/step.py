@@ -3,9 +3,10 @@
 The embedding's direction is Δ plus t times the iterate, where t is the change of τ. As the iterate
 is divided by τ again, only Δ is added to it, and nothing of the size of C or b has to cancel:
 
-    A(ΔX) + B Δf = w r,   ΔZ = -A*(Δy) - w shift I,   ΔX = R - X ΔZ Z⁻¹, made symmetric.
+    A(ΔX) + B Δf = w r,   ΔZ = -A*(Δy) - v shift I,   ΔX = R - X ΔZ Z⁻¹, made symmetric.
 
-Here r is the primal residual, and w the share of all residuals that the step removes.
+Here r is the primal residual, and w the share of it that the step removes. The share v of the
+shift is w too, unless the dual is known to have an interior. Then it is 1, and y ends feasible.
 """
 
 import math
@@ -27,14 +28,17 @@ _NEIGHBOURHOOD = 0.3
 _BOLDNESS = 1.2
 # The corrections end at this number, or at a full step to a point with this centrality.
 _CORRECTORS, _CENTRAL = 3, 0.8
+# Spare corrections aim at this share of the last aim, once a step is so long and so central.
+_BOLDER, _NEARLY_FULL, _FAIRLY_CENTRAL = 0.4, 0.95, 0.45
 
 
 class _Solved(NamedTuple):
-    """Δy, Δf and w for some R, and the change that they bring to the dual less the primal value."""
+    """Δy, Δf, w and v for some R, and their change to the dual less the primal value."""
 
     y: Wide
     free: Wide
     share: Wide
+    of_shift: Wide
     gain: float
 
 
@@ -50,19 +54,23 @@ class _Move(NamedTuple):
 
 
 class Step:
-    """The step from one state. ``variables`` is where it ends, and ``length`` how far it went."""
+    """The step from one state. ``variables`` is where it ends, and ``length`` how far it went.
 
-    def __init__(self, state: State, system: System) -> None:
+    It takes up to ``spare`` further corrections, to get more from a dear factorisation. With
+    ``slater``, the dual has an interior.
+    """
+
+    def __init__(self, state: State, system: System, spare: int, slater: bool) -> None:
         self._state, self._system, self._bits = state, system, state.bits
         model, variables, pairs = state.model, state.variables, state.pairs
-        self._kappa = variables.kappa / state.mu
-        # What the shift adds to the right-hand side and to the gain, for each unit of w.
+        self._kappa, self._slater = variables.kappa / state.mu, slater
+        # What the shift adds to the right-hand side and to the gain, for each unit of v.
         self._pull, self._lean = Wide.zeros(state.rhs.shape, state.bits), 0.0
         if variables.shift.signs():
             products = [pair.sandwich(None) * variables.shift for pair in pairs]
             self._pull = -model.values(products, state.bits)
             self._lean = sum(float(trace(p) * variables.shift) for p in products)
-        self._lean += state.gap - state.product
+        self._lean += state.paired - state.product
         self._along_tau = self._solve(1.0, state.image * -2.0, -2 * state.paired)
         predicted = self._solve(1.0, -state.image, -state.paired)
         move = self._move(predicted, 0.0, None, [0 * p.identity for p in pairs], 0.0)
@@ -78,17 +86,35 @@ class Step:
             move, self.length, best = trial, length, merit
             if length == 1 and centrality > _CENTRAL:
                 break
+        if spare:
+            move, self.length = self._bolder(move, centring, spare)
         self.variables = self._moved(move, self.length)
+
+    def _bolder(self, move: _Move, centring: float, count: int) -> tuple[_Move, float]:
+        """Go on correcting, and aim lower whenever the aim is met. Return the best step."""
+        length, centrality = self._length(move, centring)
+        best, left = (move, length), 1 - length * (1 - centring)
+        least = min(centrality, _FAIRLY_CENTRAL)
+        for _ in range(count):
+            if length > _NEARLY_FULL and centrality > _FAIRLY_CENTRAL:
+                centring = max(_BOLDER * centring, _LEAST_CENTRING)
+            move = self._corrected(move, centring)
+            length, centrality = self._length(move, centring)
+            if length < best[1] / 2:  # The corrections diverge.
+                break
+            if centrality >= least and (own := 1 - length * (1 - centring)) < left:
+                best, left = (move, length), own
+        return best
 
     def _solve(self, share: float, image: Wide, paired: float) -> _Solved:
         """Solve for an R with this ``image`` under A, and this product with C - A*(y)."""
-        state = self._state
-        h = (state.residual + self._pull) * share - image
+        state, of_shift = self._state, 1.0 if self._slater else share
+        h = state.residual * share + self._pull * of_shift - image
         y, free = self._system.solve(h, state.free_residual * share)
         gain = (state.residual - self._pull).dot(y) - state.free_residual.dot(free)
-        return _Solved(
-            y, free, Wide.of(share, self._bits), share * self._lean - paired + float(gain)
-        )
+        own = share * (state.gap - state.paired) + of_shift * self._lean - paired
+        w, v = Wide.of(share, self._bits), Wide.of(of_shift, self._bits)
+        return _Solved(y, free, w, v, own + float(gain))
 
     def _corrected(self, move: _Move, centring: float) -> _Move:
         """Aim at ``centring`` times μ, less the second-order terms of an earlier move."""
@@ -115,11 +141,13 @@ class Step:
         state, along, kappa = self._state, self._along_tau, self._state.variables.kappa
         residual = kappa + state.gap
         t = (1 - centring) * residual - base.gain + target * state.mu - kappa
+        if self._slater:  # The part of ⟨X, Z⟩ that the shift no longer holds passes to the gap.
+            t -= centring * (state.product - state.paired)
         t /= along.gain + 2 * kappa - residual
         if not math.isfinite(t):
             raise Imprecise
-        y, free, share = (a.plus(t, b) for a, b in zip(base[:3], along[:3], strict=True))
-        shift = -share * state.variables.shift
+        y, free, share, of_shift = (a.plus(t, b) for a, b in zip(base[:4], along[:4], strict=True))
+        shift = -of_shift * state.variables.shift
         z = [shifted(cone.combination(-y[cone.touching]), shift) for cone in state.model.cones]
         frames = []
         for pair, change, aim in zip(state.pairs, z, targets, strict=True):
@@ -127,7 +155,7 @@ class Step:
             frames.append((aim - pair.centre - pair.product(pair.centre, dz), dz))
         if not all(np.isfinite(part).all() for frame in frames for part in frame):
             raise Imprecise
-        solved = _Solved(y, free, share, 0.0)
+        solved = _Solved(y, free, share, of_shift, 0.0)
         return _Move(solved, aims, z, frames, target - self._kappa * (1 + t), t)
 
     def _longest(self, move: _Move) -> float:
@@ -172,7 +200,7 @@ class Step:
             x,
             old.free.plus(stride, move.solved.free),
             old.y.plus(stride, move.solved.y),
-            old.shift * self._left,
+            old.shift * (move.solved.of_shift * -stride + 1.0),
             (old.kappa + length * move.kappa * state.mu) / tau,
             old.log_tau + math.log2(tau),
         )
