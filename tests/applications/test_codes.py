@@ -126,6 +126,22 @@ def test_a_program_of_many_words_is_scaled_by_a_random_code():
     assert 16**7 <= verify(certify(bound)).bound < 16**7 * (1 + 1e-6)
 
 
+def test_double_precision_is_skipped_where_the_data_cancels_beyond_it(monkeypatch):
+    monkeypatch.setattr("symalg.pipeline.again.solve_once", None)
+    bound = code_bound(4, 2, alphabet=2**13)
+    # Blocks of very different sizes would make even a tiny infeasibility count for much.
+    assert bound.solution.errors.primal < 1e-50
+    # The words whose letters sum to 0 attain Singleton's bound.
+    assert bound.status == "optimal" and bound.value == pytest.approx(2**39, rel=1e-8)
+    assert 2**39 <= verify(certify(bound)).bound < 2**39 * (1 + 1e-8)
+
+
+def test_a_proof_with_more_bits_has_short_multipliers():
+    """The exact multiplier of x_0 = 1 gathers the denominators of all the others."""
+    proof = certify(code_bound(20, 6, precision=128))
+    assert max(len(str(y)) for y in proof.witness["multipliers"]) < 400
+
+
 def test_a_failed_bound_falls_back_on_delsarte(tmp_path):
     """No solve in double precision meets this tolerance."""
     bound = code_bound(13, 6, tolerance=1e-18, precision="double")

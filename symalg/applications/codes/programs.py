@@ -28,6 +28,8 @@ from symalg.problems.status import doubted, exactly_optimal
 
 BOUNDS = ("delsarte", "schrijver", "laurent")
 _DIGITS = 17
+# Up to so many words, double precision is always worth a try.
+_WORDS_IN_FLOATS = 2**40
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -150,6 +152,8 @@ def three_point(
     # The optimum is close to a random set of words, but for the distances that are forbidden.
     shares = np.array([triples.random_shares(words) for words in (size, size / 2)])
     problem.typical = shares / units.astype(float)
+    if codes.alphabet**codes.length > _WORDS_IN_FLOATS:
+        problem.cancellation = size
     weaker = linear_claim(codes, linear)
     data = {**weaker.data, "laurent": laurent, "delsarte": weaker.witness}
     claim = Claim("code", data, fallback=weaker if linear else None, refusal=weaker.refusal)

@@ -25,6 +25,8 @@ class CodeProblem(InvariantProblem):
     """A maximum over semidefinite matrices, each given with its room at each weight of a word."""
 
     slater = True
+    #: The factor by which the terms of the blocks cancel, where floats may not bear it.
+    cancellation = 0
 
     def __init__(
         self,

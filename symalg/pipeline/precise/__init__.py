@@ -3,16 +3,26 @@
 from typing import Any
 
 from symalg.linalg.precision import DOUBLE_BITS
+from symalg.linalg.tolerances import DOUBLE
 from symalg.pipeline.options import Options
 from symalg.problems.solution import Solution, Status
 
 #: Double precision is not tried for a smaller tolerance, and is not relied on for the second.
 BEYOND_DOUBLE, RELIABLE = 1e-14, 1e-9
+_HOPELESS = 1e3
 
 
 def needs_bits(problem: Any, options: Options) -> bool:
     """Tell whether the problem is solved in extended precision from the start."""
-    return asks_for_bits(options) and (options.precision != "auto" or not inexact_part(problem))
+    wanted = asks_for_bits(options) or _cancels_too_much(problem, options)
+    return wanted and (options.precision != "auto" or not inexact_part(problem))
+
+
+def _cancels_too_much(problem: Any, options: Options) -> bool:
+    """Tell whether rounding the data alone would cause errors far above the tolerance."""
+    rounding = getattr(problem, "cancellation", 0) * DOUBLE.epsilon
+    automatic = options.precision == "auto" and options.method == Options.method
+    return automatic and rounding > _HOPELESS * options.tolerance
 
 
 def asks_for_bits(options: Options) -> bool:
