@@ -1,5 +1,7 @@
 """The status ``optimal`` is withheld where a value may be wrong, and only there."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -22,6 +24,19 @@ def test_a_planted_gap_is_not_optimal_at_a_wrong_value(seed):
     solution = case.solve(precision="auto" if seed in (4, 5) else "double")
     assert not case.is_wrong(solution)
     assert solution.status in ("optimal", "infeasible") or solution.doubts
+
+
+@pytest.mark.parametrize("seed", [1, 3, 45])
+def test_a_weakly_infeasible_problem_without_objective_is_not_optimal(seed):
+    case = planted(seed)
+    assert replace(case, objective=0 * case.objective).solve("double").status != "optimal"
+
+
+def test_a_weakly_infeasible_invariant_problem_without_objective_is_refuted():
+    rows = [(unit(3, 0, 0), 0), (unit(3, 1, 1) + unit(3, 0, 2), 0), (unit(3, 1, 2), 2)]
+    algebra = symalg.centralizer([[0, 1, 2]])
+    problem = symalg.InvariantProblem(algebra, minimize=0 * unit(3, 0, 0), equalities=rows)
+    assert symalg.solve(problem).status == "infeasible"
 
 
 @pytest.mark.parametrize("seed", [0, 40])

@@ -12,6 +12,7 @@ import numpy as np
 from symalg.pipeline.again import Solve
 from symalg.pipeline.options import Options
 from symalg.pipeline.rays import RayTrial
+from symalg.pipeline.verdicts.drift import lacks_objective
 from symalg.problems.penalty import cone_diagonal, with_cost
 from symalg.problems.problem import Problem
 from symalg.problems.solution import Residuals, Solution, Status
@@ -57,6 +58,8 @@ def confirmed(solution: Solution, solve: Solve) -> Solution:
         return solution
     dual, scale = problem.stated_as_dual, first.value_scale
     unit = (first.objective_norm if dual else first.rhs_norm) or 1.0
+    # Without an objective the value cannot move, and only the penalty can fail to settle.
+    negligible = 0.0 if lacks_objective(first, dual) else _OF_VALUE * scale
     distances: list[float] = []
     for share in _PENALTIES:
         second = solve(problem.penalised(share * scale / unit), tolerance=_PENALISED_TOLERANCE)
@@ -71,7 +74,7 @@ def confirmed(solution: Solution, solve: Solve) -> Solution:
         paid = abs(_own_value(second.residuals, dual) - value)
         unsettled = _uncertainty(second.residuals, dual)
         distance = abs(value - _own_value(first, dual))
-        if unsettled > max(_OF_PENALTY * paid, _OF_VALUE * scale):
+        if unsettled > max(_OF_PENALTY * paid, negligible):
             distances.append(max(distance, paid, unsettled))
             break
         if distance <= max(_AGREEMENT * scale, solution.uncertainty, _FALL * sum(distances)):
