@@ -64,7 +64,8 @@ def assess(
     status = Status.OPTIMAL if errors.worst <= tolerance else Status.INACCURATE
     estimates = uncertainty, residuals.overshoot
     solution = Solution(status, primal, dual, errors, tolerance, problem, point, *estimates)
-    doubts = _doubts_about(residuals, tolerance)
+    excused = status == Status.OPTIMAL and problem.meaning.claim and _is_met(residuals, tolerance)
+    doubts = _doubts_about(replace(residuals, dual_size=0.0) if excused else residuals, tolerance)
     return replace(solution, doubts=doubts, residuals=residuals, precise=residuals.precise)
 
 
@@ -165,6 +166,15 @@ def refuted(solution: Solution, argument: str) -> Solution:
     """Return the solution as ``infeasible``, which an application's exact ``argument`` shows."""
     found = replace(solution, status=Status.INFEASIBLE, argument=argument, doubts=())
     return replace(found, primal=None, dual=None, uncertainty=math.inf, overshoot=0.0)
+
+
+def _is_met(residuals: Residuals, tolerance: float) -> bool:
+    """Tell whether X is so nearly feasible that the size of y does not matter.
+
+    An application may confine X to a face on purpose, and that equation has no finite multiplier.
+    """
+    worth = residuals.primal * residuals.dual_size * residuals.objective_norm
+    return worth <= tolerance * residuals.value_scale
 
 
 def _doubts_about(residuals: Residuals, tolerance: float) -> tuple[str, ...]:

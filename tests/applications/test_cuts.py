@@ -158,3 +158,11 @@ def test_theta_comes_with_a_heaviest_stable_set_of_a_small_graph(n, seed, comple
 def test_theta_finds_the_hamming_code_and_skips_a_large_graph():
     assert program("theta", "hamming:7,3", "--json").json["feasible_value"] == 16
     assert symalg.lovasz_theta("hamming:12,6").feasible_solution is None
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_small_bisection_needs_no_more_bits(seed):
+    graph = nx.gnp_random_graph(14, 0.5, seed=seed)
+    bound = symalg.partition_bound(graph)
+    assert (bound.status, bound.solution.precision, bound.solution.doubts) == ("optimal", 53, ())
+    assert bound.value == pytest.approx(symalg.partition_bound(graph, precision=128).value, 1e-6)
