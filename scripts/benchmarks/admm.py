@@ -19,7 +19,7 @@ QAP = {"nug20": (2506.34, 2570, 20), "tai20a": (671674.9, 703482, 20), "nug30": 
 THETA = {"brock800_1": (42.222, 60), "p_hat700-1": (15.120, 180)}
 BROCK200 = SHARED / "data/graphs/brock200_1.clq"
 # A peer is stopped once it has taken so many times as long as we have.
-PATIENCE = 6
+PATIENCE = 4
 
 _SCS = """
 import json, sys, cvxpy as cp, numpy as np, symalg

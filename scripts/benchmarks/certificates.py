@@ -82,4 +82,4 @@ def rows(folder: Path) -> Iterator[Row]:
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, [crossing_nine, largest, applications, sdplib])
+    run_parts(__doc__, [crossing_nine, applications, sdplib], long=[largest])

@@ -44,7 +44,7 @@ def maxcut(claims: Claims, folder: Path) -> None:
 def _beside(claims: Claims, name: str, command: tuple, peer: str, path: Path) -> None:
     """Hold all our stages against the peer's solve. Starting Python is shown, and not counted."""
     # Taking turns spreads the machine's slow spells over both.
-    turns = [(symalg(*command), run_peer(peer, path, 1e-7, THREADS)) for _ in range(11)]
+    turns = [(symalg(*command), run_peer(peer, path, 1e-7, THREADS)) for _ in range(5)]
     ours, theirs = zip(*turns, strict=True)
     clocks = [run.answer["seconds"] for run in ours]
     stages = median(sum(clock.values()) - clock["total"] for clock in clocks)

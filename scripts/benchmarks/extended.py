@@ -74,4 +74,4 @@ def rows(folder: Path) -> Iterator[Row]:
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, [beside_sdpa_gmp, trto4, kissing_record])
+    run_parts(__doc__, [beside_sdpa_gmp], long=[trto4, kissing_record])

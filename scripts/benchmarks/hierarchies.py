@@ -125,4 +125,4 @@ def rows(folder: Path) -> Iterator[Row]:
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, [bell, peer, level5, graphs, polynomials])
+    run_parts(__doc__, [bell, level5, graphs, polynomials], long=[peer])

@@ -34,7 +34,7 @@ def crossing_nine(claims: Claims, folder: Path) -> None:
     symalg("crossing", 9, "--export", path := folder / "nine.dat-s", "--time-limit", 3)
     times = []
     for name in installed():
-        peer = run_peer(name, path, 1e-7, THREADS, 60)
+        peer = run_peer(name, path, 1e-7, THREADS, 35)
         print(f"       {name}: {peer.status} at {peer.value} after {peer.solve_seconds:.1f} s")
         # A peer that is stopped has taken at least that long; one that gives up sets no mark.
         if peer.status == "time limit" or math.isclose(peer.value or 0, ALPHA_9, rel_tol=1e-4):

@@ -235,4 +235,4 @@ def rows(folder: Path) -> Iterator[Row]:
 
 if __name__ == "__main__":
     logging.disable(logging.WARNING)
-    run_parts(__doc__, [speed, growth, refusals])
+    run_parts(__doc__, [speed, refusals], long=[growth])

@@ -110,4 +110,4 @@ def rows(folder: Path) -> Iterator[Row]:
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, [hamming, plain_files, given_group, sdplib])
+    run_parts(__doc__, [hamming, plain_files, given_group], long=[sdplib])

@@ -89,4 +89,4 @@ def rows(folder: Path) -> Iterator[Row]:
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, [million_vertices, two_workers, interrupt])
+    run_parts(__doc__, [million_vertices, interrupt], long=[two_workers])

@@ -1,6 +1,6 @@
 """Time Young's route: α_10 to α_12 with their proofs, large decompositions, and Dask.
 
-The part ``thirteen`` may take an hour and 12 GB, and runs only if it is named.
+The part ``thirteen`` may take an hour and 12 GB. It and ``kept_proofs`` run only if they are named.
 """
 
 import subprocess
@@ -136,5 +136,4 @@ def rows(folder: Path) -> Iterator[Row]:
 
 
 if __name__ == "__main__":
-    usual = [ten_to_twelve, decompositions, two_workers, kept_proofs]
-    run_parts(__doc__, usual + [thirteen] * ("thirteen" in sys.argv))
+    run_parts(__doc__, [ten_to_twelve, decompositions, two_workers], long=[kept_proofs, thirteen])

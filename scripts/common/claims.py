@@ -65,12 +65,15 @@ class Claims:
         print(f"{'met   ' if met else 'MISSED'} {what}{': ' * bool(figures)}{figures}", flush=True)
 
 
-def run_parts(description: str | None, parts: Sequence[Callable[[Claims, Path], None]]) -> NoReturn:
-    """Run the parts named on the command line, or all, each with a scratch folder."""
-    named = {part.__name__: part for part in parts}
+Part = Callable[[Claims, Path], None]
+
+
+def run_parts(description: str | None, parts: list[Part], long: Sequence[Part] = ()) -> NoReturn:
+    """Run the parts named on the command line, or all but the ``long``, each in a new folder."""
+    named = {part.__name__: part for part in [*parts, *long]}
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument("parts", nargs="*", help=f"some of {', '.join(named)}")
-    chosen, claims = parser.parse_args().parts or list(named), Claims()
+    chosen, claims = parser.parse_args().parts or [part.__name__ for part in parts], Claims()
     if unknown := set(chosen) - set(named):
         parser.error(f"there is no part {unknown.pop()}")
     for name in chosen:
