@@ -138,7 +138,9 @@ def test_double_precision_is_skipped_where_the_data_cancels_beyond_it(monkeypatc
 
 def test_a_proof_with_more_bits_has_short_multipliers():
     """The exact multiplier of x_0 = 1 gathers the denominators of all the others."""
-    proof = certify(code_bound(20, 6, precision=128))
+    bound = code_bound(20, 6, precision=128)
+    assert any("unused variables removed" in step for step in bound.solution.steps)
+    proof = certify(bound)
     assert max(len(str(y)) for y in proof.witness["multipliers"]) < 400
 
 

@@ -48,6 +48,8 @@ def presolve_exactly(
             break
     if typical is None:
         attempt(_rescaled)
+    else:
+        attempt(_without_unused)
     if not taken:
         return None
 
@@ -66,6 +68,16 @@ def _split(table: ExactTable, data: ProblemData) -> Step | None:
         return None
     smaller, lift = regrouped(table, group)
     return Step(smaller, lift, f"blocks split into {describe(smaller.blocks)}")
+
+
+def _without_unused(table: ExactTable, data: ProblemData) -> Step | None:
+    """Drop the rows that no data holds. Their slack is 0, which leaves the dual no interior."""
+    at, used = Coordinates(table), table.matrix.columns
+    unused = np.setdiff1d(np.arange(len(at)), np.r_[at.row[used], at.column[used]])
+    if not 0 < len(unused) < len(at):
+        return None
+    smaller, lift = regrouped(table, at.without(unused))
+    return Step(smaller, lift, f"unused variables removed: {len(unused)}")
 
 
 def _joined(table: ExactTable, data: ProblemData) -> Step | None:
