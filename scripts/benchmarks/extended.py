@@ -31,7 +31,7 @@ def _path(name: str) -> Path:
     return SHARED / f"data/sdplib/{name}.dat-s"
 
 
-def solved(name: str, repeats: int = 1) -> Run:
+def _solve(name: str, repeats: int = 1) -> Run:
     return symalg("solve", _path(name), "--tolerance", TOLERANCE, repeats=repeats)
 
 
@@ -44,7 +44,7 @@ def beside_sdpa_gmp(claims: Claims, folder: Path) -> None:
             sys.exit(f"the peer failed:\n{done.errors[-500:]}")
         (line,) = (line for line in done.output.splitlines() if line.startswith('["'))
         phase, value, theirs = json.loads(line)
-        run = solved(name, repeats=3)
+        run = _solve(name, repeats=3)
         stages = run.answer["seconds"]
         ours = stages["total"] - stages.get("read", 0) - stages.get("load", 0)
         print(f"       {name}: {ours:.2f} s, {run.seconds:.2f} s in all; SDPA-GMP {theirs:.1f} s")

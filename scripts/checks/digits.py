@@ -4,8 +4,7 @@ import csv
 from decimal import Decimal
 from pathlib import Path
 
-from scripts.benchmarks.extended import solved
-from scripts.common.claims import SHARED, Claims, run_parts
+from scripts.common.claims import SHARED, Claims, Run, run_parts, symalg
 
 #: The files on which SDPA-GMP converges within about two minutes.
 CONVERGED = (
@@ -16,12 +15,16 @@ CONVERGED = (
 )
 
 
+def _solved(name: str) -> Run:
+    return symalg("solve", SHARED / f"data/sdplib/{name}.dat-s", "--tolerance", 1e-20)
+
+
 def digits(claims: Claims, folder: Path) -> None:
     """Our value must round to all 17 listed digits."""
     with (SHARED / "data/sdplib/optimal-values.tsv").open() as table:
         listed = {row["name"]: row["sdpa_gmp"] for row in csv.DictReader(table, delimiter="\t")}
     for name in CONVERGED:
-        run, theirs = solved(name), Decimal(listed[name])
+        run, theirs = _solved(name), Decimal(listed[name])
         ours = Decimal(run.answer["decimal"] or "nan")
         same = run.answer["status"] == "optimal" and (
             abs(ours - theirs) <= Decimal(10) ** (theirs.adjusted() - 16) / 2
