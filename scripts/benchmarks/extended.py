@@ -4,10 +4,10 @@ The peer is the package sdpa-multiprecision, of the extra ``benchmark``.
 """
 
 import json
-import math
 import statistics
 import sys
 from collections.abc import Iterator
+from fractions import Fraction
 from pathlib import Path
 
 from scripts.common.claims import SHARED, THREADS, Claims, Run, run_parts, symalg
@@ -63,7 +63,7 @@ def trto4(claims: Claims, folder: Path) -> None:
 def kissing_record(claims: Claims, folder: Path) -> None:
     options = "--degree", 17, "--tolerance", 3e-5, "--certificate", folder / "eleven.json"
     proving, checking = symalg("kissing", 11, *options), symalg("verify", folder / "eleven.json")
-    proven = checking.answer["valid"] and math.floor(checking.answer["bound"]) <= 868
+    proven = checking.answer["valid"] and Fraction(checking.answer["bound"]) < 869
     claims.holds("the kissing number in dimension 11", proven, checking.answer["claim"])
     claims.at_most("its proof and check", proving.seconds + checking.seconds, 3600, " s")
 

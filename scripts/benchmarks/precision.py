@@ -54,4 +54,4 @@ def rows(folder: Path) -> Iterator[Row]:
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, [fifty_digits, long_codes])
+    run_parts(__doc__, [fifty_digits], long=[long_codes])
