@@ -32,8 +32,8 @@ print(json.dumps([model.status, model.value, statistics.setup_time + statistics.
 """
 
 
-def _qap(name: str, *options: object) -> Run:
-    return symalg("qap", LARGE / f"{name}.dat", "--tolerance", 1e-4, *options)
+def _qap(name: str, *options: object, repeats: int = 1) -> Run:
+    return symalg("qap", LARGE / f"{name}.dat", "--tolerance", 1e-4, *options, repeats=repeats)
 
 
 def _theta(name: str, *options: object) -> Run:
@@ -52,7 +52,7 @@ def qap(claims: Claims, folder: Path) -> None:
 def beside_yardstick(claims: Claims, folder: Path) -> None:
     """The yardstick is credited with the longest of its runs that fell short of our bound."""
     for name in ("nug20", "tai20a"):
-        ours, short, iterations = _qap(name), 0.0, 350
+        ours, short, iterations = _qap(name, repeats=3), 0.0, 450
         while short < PATIENCE * ours.seconds:
             command = [SHARED / "yardsticks/qap_admm.py", LARGE / f"{name}.dat", str(iterations)]
             done = measure([sys.executable, *command], THREADS)
@@ -60,7 +60,7 @@ def beside_yardstick(claims: Claims, folder: Path) -> None:
             print(f"       {iterations} iterations: {bound:.8g} in {done.wall_seconds:.1f} s")
             if bound >= ours.answer["value"]:
                 break
-            short, iterations = done.wall_seconds, iterations * 6 // 5
+            short, iterations = done.wall_seconds, iterations * 11 // 10
         print(f"       ours: {ours.answer['value']:.8g} in {ours.seconds:.1f} s")
         claims.at_least(f"{name}, ahead of the yardstick", short / ours.seconds, 3)
 

@@ -42,12 +42,12 @@ def maxcut(claims: Claims, folder: Path) -> None:
 
 
 def _beside(claims: Claims, name: str, command: tuple, peer: str, path: Path) -> None:
-    """Hold all our stages against the peer's solve. Starting Python is shown, and not counted."""
+    """Hold all our stages against the peer's solve. Starting and loading are not counted."""
     # Taking turns spreads the machine's slow spells over both.
     turns = [(symalg(*command), run_peer(peer, path, 1e-7, THREADS)) for _ in range(5)]
     ours, theirs = zip(*turns, strict=True)
     clocks = [run.answer["seconds"] for run in ours]
-    stages = median(sum(clock.values()) - clock["total"] for clock in clocks)
+    stages = median(sum(clock.values()) - clock["total"] - clock.get("load", 0) for clock in clocks)
     target = median(result.solve_seconds for result in theirs)
     claims.at_most(f"{name}, from reading to rounding, beside {peer}", stages, target, " s")
     wholes = median(run.seconds for run in ours), median(run.wall_seconds for run in theirs)

@@ -31,7 +31,7 @@ def crossing_nine(claims: Claims, folder: Path) -> None:
     claims.value("crossing 9", run, ALPHA_9)
     claims.at_most("crossing 9, time", run.seconds, 3, " s")
     claims.at_most("crossing 9, memory", run.gigabytes, 1, " GB")
-    symalg("crossing", 9, "--export", path := folder / "nine.dat-s", "--time-limit", 3)
+    symalg("crossing", 9, "--export", path := folder / "nine.dat-s")
     times = []
     for name in installed():
         peer = run_peer(name, path, 1e-7, THREADS, 35)

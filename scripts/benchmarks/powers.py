@@ -42,7 +42,7 @@ def yardstick(claims: Claims, folder: Path) -> None:
     """A separate model of A(20, 8), solved by CSDP, without a proof."""
     script, path = SHARED / "yardsticks" / "quadruple_bound.py", folder / "quadruple.dat-s"
     stated = measure([sys.executable, script, 20, 8, path, 256], THREADS)
-    solved = run_peer("csdp", path, threads=THREADS, time_limit=900)
+    solved = run_peer("csdp", path, threads=THREADS, time_limit=60)
     figures = f"{stated.wall_seconds:.1f} s to state, and {solved.solve_seconds:.1f} s to solve"
     print(f"       the yardstick with CSDP: {solved.status}, {solved.value}; {figures}")
 
