@@ -31,6 +31,8 @@ _ADMM_QUICK, _ADMM_EFFORT = 0.5, 0.25
 _ADMM_FINEST = 1e-10
 # Nor for data with more nonzeros for each entry of a block: it is mostly ill-conditioned.
 _ADMM_DENSEST = 30
+# The low-rank method often stalls if the further constraints exceed this share of the diagonal.
+_FEW = 0.25
 _MANY_CONES = 50
 # Generating inequalities takes as long as solving its first round so many times.
 _ROUNDS = 4
@@ -56,8 +58,11 @@ def before_reducing(problem: Any, options: Options) -> Options:
     share = _chordal_share(problem, options)
     if share * seconds <= max(_QUICK, least):
         return options
+    fits, order = _interior_fits(problem, options, share), max(sizes.orders)
+    if fits and sizes.constraints - order > _FEW * order:
+        return options
     log.debug("the method %s is estimated to be faster", LOW_RANK)
-    if _interior_fits(problem, options, share):
+    if fits:
         return replace(options, method=LOW_RANK, effort=_EFFORT * share * seconds)
     return replace(options.loosened(), method=LOW_RANK)
 
