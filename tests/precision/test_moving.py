@@ -1,10 +1,14 @@
 """Moving up from double precision where the optimum is not attained, and when to give up."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 import symalg
+from symalg.pipeline.options import Options
 from symalg.pipeline.precise import moving
+from symalg.problems.status import contested
 from tests.outside import shared
 
 
@@ -63,3 +67,18 @@ def test_an_attempt_ends_where_the_two_values_stay_apart():
     rows = [(B + np.diag([0, 1, 0]), 1), (B, 1)]
     solution = symalg.solve(symalg.Problem(minimize=np.diag([3, 0, 0]), equalities=rows))
     assert solution.status == "inaccurate" and "stay apart" in solution.doubts[-1]
+
+
+def test_a_check_that_runs_out_of_steps_overturns_no_value_that_more_bits_repeat(monkeypatch):
+    """X_11 = 0 forces X_12 = 0, and the dual optimum 1 is not attained."""
+    rows = [(np.diag([1, 0]), 0), (np.diag([0, 1]), 1)]
+    problem = symalg.Problem(minimize=np.array([[0, 1], [1, 1]]), equalities=rows)
+    first = symalg.solve(problem, precision="double")
+
+    def exhausted(problem, options, goal, contest):
+        options.trail.steps = 0
+        return contested(replace(first, primal=first.primal + move, dual=first.dual + move), 1.0)
+
+    monkeypatch.setattr(moving, "solve_precisely", exhausted)
+    for move, status in (0, "optimal"), (0.1, "inaccurate"):  # noqa: B007
+        assert moving.moved_up(first, Options()).status == status

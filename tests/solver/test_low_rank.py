@@ -129,6 +129,15 @@ def test_a_dense_constraint_is_no_reason_to_choose_it():
     assert choice.before_reducing(problem, Options()).method == "auto"
 
 
+def test_many_further_constraints_are_a_reason_against_it():
+    n, laplacian = 2000, nx.laplacian_matrix(nx.cycle_graph(2000))
+    diagonal = [(sp.coo_array(([1], ([i], [i])), (n, n)), 1) for i in range(n)]
+    zeros = [(sp.coo_array(([1, 1], ([i, i + 2], [i + 2, i])), (n, n)), 0) for i in range(n - 2)]
+    for further, method in (zeros[:5], "low-rank"), (zeros, "auto"):
+        problem = Problem(maximize=laplacian, equalities=diagonal + further)
+        assert choice.before_reducing(problem, Options(chordal=False)).method == method
+
+
 def test_the_default_tolerance_loosens_only_if_nothing_else_fits(monkeypatch):
     graph = weighted_graph(2500, 5000, 1)
     monkeypatch.setattr(choice, "memory_limit", lambda: 10**8)

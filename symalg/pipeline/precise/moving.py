@@ -74,7 +74,15 @@ def moved_up(first: Solution, options: Options) -> Solution:
     log.debug("%.0f steps are left", trail.steps)
     if trail.apart and second.status in (Status.INACCURATE, Status.LIMIT):
         return withheld(first, _APART)
+    if trail.over and second.discrepancy and _agree(first, second):
+        return doubted(first, CUT_SHORT.format(bits))  # Only its last check ran out of steps.
     return _better(first, second, bits)
+
+
+def _agree(first: Solution, second: Solution) -> bool:
+    if first.status != Status.OPTIMAL or first.value is None or second.value is None:
+        return False
+    return abs(first.value - second.value) <= first.tolerance * (1 + abs(first.value))
 
 
 def allowance(
