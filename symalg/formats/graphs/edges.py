@@ -69,8 +69,8 @@ def set_bits(path: FilePath, groups: np.ndarray, width: int) -> np.ndarray:
     """Return where the ones are among bytes of ``width`` bits each, the highest bit first."""
     check_size(path, int(np.bitwise_count(groups).sum(dtype=np.int64)))
     (used,) = np.nonzero(groups)
-    group, bit = np.nonzero(np.unpackbits(groups[used, None], axis=1))
-    return used[group] * width + bit - (8 - width)
+    ones = np.flatnonzero(np.unpackbits(groups[used]).view(bool))
+    return used[ones >> 3] * width + (ones & 7) - (8 - width)
 
 
 def counted_graph(pairs: Pairs, order: int, base: int, declared: int | None = None) -> ListedGraph:

@@ -92,7 +92,8 @@ def _dense_ends(text: Text, line: Line, order: int, groups: np.ndarray) -> np.nd
     if len(places) and places[-1] >= order * (order - 1) // 2:
         raise text.error("the bits that pad the graph6 line are not zero", line.number)
     column_starts = np.cumsum(np.arange(order)) - np.arange(order)
-    columns = np.searchsorted(column_starts, places, side="right") - 1
+    counts = np.diff(np.searchsorted(places, column_starts), append=len(places))
+    columns = np.repeat(np.arange(order), counts)
     return np.column_stack([places - column_starts[columns], columns])
 
 
