@@ -69,7 +69,13 @@ def test_an_attempt_ends_where_the_two_values_stay_apart():
     assert solution.status == "inaccurate" and "stay apart" in solution.doubts[-1]
 
 
-def test_a_check_that_runs_out_of_steps_overturns_no_value_that_more_bits_repeat(monkeypatch):
+@pytest.mark.parametrize(
+    ("move", "infeasibility", "status"),
+    [(0, 1e-22, "optimal"), (0, 1e-17, "inaccurate"), (0.1, 1e-22, "inaccurate")],
+)
+def test_a_value_that_more_bits_repeat_outlives_a_check_cut_short(
+    monkeypatch, move, infeasibility, status
+):
     """X_11 = 0 forces X_12 = 0, and the dual optimum 1 is not attained."""
     rows = [(np.diag([1, 0]), 0), (np.diag([0, 1]), 1)]
     problem = symalg.Problem(minimize=np.array([[0, 1], [1, 1]]), equalities=rows)
@@ -77,8 +83,9 @@ def test_a_check_that_runs_out_of_steps_overturns_no_value_that_more_bits_repeat
 
     def exhausted(problem, options, goal, contest):
         options.trail.steps = 0
-        return contested(replace(first, primal=first.primal + move, dual=first.dual + move), 1.0)
+        errors = replace(first.errors, primal=infeasibility, dual=0.0)
+        moved = replace(first, primal=first.primal + move, dual=first.dual + move, errors=errors)
+        return contested(moved, 1.0)
 
     monkeypatch.setattr(moving, "solve_precisely", exhausted)
-    for move, status in (0, "optimal"), (0.1, "inaccurate"):  # noqa: B007
-        assert moving.moved_up(first, Options()).status == status
+    assert moving.moved_up(first, Options()).status == status

@@ -33,6 +33,8 @@ _ESTIMATED_STEPS, _MOST_STEPS = 20, 600
 _OVERRUN = 5
 # Where double precision fails, small errors need not mean a right value; errors this small do.
 _GOAL = 1e-24
+# Iterates can rest at a wrong value until their infeasibility is some way below a float's.
+_PAST_RESTING = 1e-20
 # For each number of the data, from the statement to the last measurement.
 _PER_FRACTION = 4e-5
 CUT_SHORT = "An attempt with more bits was cut short; --precision {} repeats it."
@@ -82,7 +84,8 @@ def moved_up(first: Solution, options: Options) -> Solution:
 def _agree(first: Solution, second: Solution) -> bool:
     if first.status != Status.OPTIMAL or first.value is None or second.value is None:
         return False
-    return abs(first.value - second.value) <= first.tolerance * (1 + abs(first.value))
+    near = abs(first.value - second.value) <= first.tolerance * (1 + abs(first.value))
+    return near and max(second.errors.primal, second.errors.dual) <= _PAST_RESTING
 
 
 def allowance(
