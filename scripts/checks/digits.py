@@ -16,7 +16,9 @@ CONVERGED = (
 
 
 def _solved(name: str) -> Run:
-    return symalg("solve", SHARED / f"data/sdplib/{name}.dat-s", "--tolerance", 1e-20)
+    # The dual optimum of qap7 is not attained, and ``auto`` spends many minutes on confirming it.
+    options = (1e-17, "--precision", 384) if name == "qap7" else (1e-20,)
+    return symalg("solve", SHARED / f"data/sdplib/{name}.dat-s", "--tolerance", *options)
 
 
 def digits(claims: Claims, folder: Path) -> None:
