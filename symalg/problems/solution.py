@@ -113,6 +113,11 @@ class Residuals:
         return floor + abs(self.primal_objective) + abs(self.dual_objective)
 
     @property
+    def primal_worth(self) -> float:
+        """What the primal infeasibility may be worth in the objective, at multipliers this size."""
+        return self.primal * (self.dual_size * self.objective_norm)
+
+    @property
     def is_near(self) -> bool:
         """Whether the errors are so small, for the point's size, that their first order counts."""
         size = max(self.primal_size, self.dual_size, 1.0)

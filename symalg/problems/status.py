@@ -173,8 +173,7 @@ def _is_met(residuals: Residuals, tolerance: float) -> bool:
 
     An application may confine X to a face on purpose, and that equation has no finite multiplier.
     """
-    worth = residuals.primal * residuals.dual_size * residuals.objective_norm
-    return worth <= tolerance * residuals.value_scale
+    return residuals.primal_worth <= tolerance * residuals.value_scale
 
 
 def _doubts_about(residuals: Residuals, tolerance: float) -> tuple[str, ...]:

@@ -112,8 +112,7 @@ def _uncertainty(residuals: Residuals, dual: bool) -> float:
 
 
 def _uncertainty_from(residuals: Residuals, dual: bool) -> float:
-    multipliers = residuals.dual_size * residuals.objective_norm
-    return residuals.overshoot if dual else residuals.primal * multipliers
+    return residuals.overshoot if dual else residuals.primal_worth
 
 
 def _own_value(residuals: Residuals, dual: bool) -> float:
