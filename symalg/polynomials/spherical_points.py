@@ -1,5 +1,6 @@
 """Well-conditioned sample points and bases for the kissing identities."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -16,7 +17,7 @@ from symalg.polynomials.spherical import (
     invariant_exponents,
     triple_multipliers,
 )
-from symalg.runtime.progress import expect, report
+from symalg.runtime.progress import expect
 
 # Coordinates have this many binary places, so their symmetric functions are exact as floats.
 _PLACES = 16
@@ -25,6 +26,8 @@ _CONDITION, _BITS_PER_PASS, _PASSES = 10.0, 56, (4, 12, 40)
 # The masses follow this power of the sphere's own density. A tight code has more pairs in the
 # tails than random points have; of the powers 0, 1/4, 1/2 and 1, this one solved the most cases.
 _FLATTENING = 0.5
+# Monomials serve as a basis up to this degree. Above it, so many products stand for each.
+_MONOMIALS, _SPARE = 4, 1.25
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +46,7 @@ def pair_points(dimension: int, degree: int, cosine: Fraction, floor: float) -> 
     u = _rounded(_chebyshev(-1, float(cosine), 8 * degree + 8))
     u = np.unique(u[u <= float(cosine)])
     density = (1 - u**2) ** (_FLATTENING * max(dimension - 3, 0) / 2) + floor
-    return _fekete(u[:, None], density, [u], [1] * (degree + 1))
+    return _fekete(u[:, None], density, degree)
 
 
 def triple_points(dimension: int, degree: int, cosine: Fraction, floor: float) -> Quadrature:
@@ -60,8 +63,7 @@ def triple_points(dimension: int, degree: int, cosine: Fraction, floor: float) -
     density = (
         triple_multipliers(points.T, cosine)[4] ** (_FLATTENING * max(dimension - 4, 0) / 2) + floor
     )
-    counts = np.bincount(np.array(invariant_exponents(degree)) @ [1, 2, 3])
-    return _fekete(points, density, elementary(*points.T), counts.tolist())
+    return _fekete(points, density, degree)
 
 
 def _chebyshev(low: np.ndarray | float, high: np.ndarray | float, count: int) -> np.ndarray:
@@ -72,33 +74,54 @@ def _rounded(points: np.ndarray) -> np.ndarray:
     return np.ldexp(np.round(np.ldexp(points, _PLACES)), -_PLACES)
 
 
-def _fekete(
-    candidates: np.ndarray, density: np.ndarray, generators: Sequence[np.ndarray], counts: list[int]
-) -> Quadrature:
+def _fekete(candidates: np.ndarray, density: np.ndarray, degree: int) -> Quadrature:
     """Choose the points greedily for the volume of a weighted Vandermonde matrix.
 
-    Generator i has degree i + 1, and there are ``counts[k]`` monomials of degree k. The matrix is
-    built orthonormal by Arnoldi's process: monomials would be dependent to rounding.
+    Its rows are the symmetric polynomials up to ``degree`` in the coordinates of a point.
     """
-    if len(candidates) < sum(counts):
+    count = len(_exponents(candidates.shape[1], degree))
+    if len(candidates) < count:
         raise NumericalError("the inner products span too short a range for this degree")
-    expect(4 * DENSE * len(candidates) * sum(counts) ** 2)
-    ends, reach = np.cumsum([0, *counts]), 2 * len(generators)
-    basis = np.empty((ends[-1], len(candidates)))
-    basis[0] = density / np.linalg.norm(density)
-    for k, count in enumerate(counts[1:], 1):
-        report(int(ends[k]), int(ends[-1]))
-        layers = (basis[ends[j] : ends[j + 1]] for j in range(k - 1, -1, -1))
-        new = np.vstack([g * layer for g, layer in zip(generators, layers, strict=False)])
-        # As in a three-term recurrence, only rounding brings in the layers before these.
-        recent, earlier = basis[ends[max(k - reach, 0)] : ends[k]], basis[: ends[k]]
-        new -= new @ recent.T @ recent
-        squares, axes = np.linalg.eigh(new @ new.T)
-        new = (axes[:, -count:] / np.sqrt(abs(squares[-count:]))).T @ new
-        new -= new @ earlier.T @ earlier
-        basis[ends[k] : ends[k + 1]] = np.linalg.qr(new.T)[0].T
+    expect(4 * DENSE * len(candidates) * count**2)
+    # Centred coordinates give the same polynomials, and do not cancel on a small domain.
+    centred = (candidates - candidates.mean()).T
+    generators = np.array(elementary(*centred)) if len(centred) > 1 else centred
+    # Any orthonormal basis leads to the same points, so this needs no seed of the user's.
+    basis = _orthonormal_rows(generators, density, degree, np.random.default_rng(0))
     chosen = spanning_rows(basis.T)
     return Quadrature(candidates[chosen], density[chosen] / density[chosen].sum())
+
+
+def _exponents(variables: int, degree: int) -> Sequence[Sequence[int]]:
+    return invariant_exponents(degree) if variables > 1 else [(k,) for k in range(degree + 1)]
+
+
+def _orthonormal_rows(
+    generators: np.ndarray, weights: np.ndarray, degree: int, random: np.random.Generator
+) -> np.ndarray:
+    """Return orthonormal rows that span the polynomials up to ``degree``, times the weights.
+
+    Generator i has degree i + 1. Monomials of a high degree are dependent to rounding, and
+    Arnoldi's process in several variables loses most of a digit with each degree. So the rows come
+    from products of random polynomials of half the degree, which lose a few digits a halving.
+    """
+    exponents = np.array(_exponents(len(generators), degree))
+    if degree <= _MONOMIALS:
+        monomials = np.prod(generators ** exponents[:, :, None], axis=1)
+        return np.linalg.qr((weights * monomials).T)[0].T
+    # A monomial has a divisor of one of these degrees.
+    reach, count = len(generators) // 2, len(exponents)
+    splits = range(degree // 2 - reach, degree // 2 + reach + 1)
+    halves = {
+        k: _orthonormal_rows(generators, np.sqrt(weights), k, random)
+        for k in {*splits, *(degree - k for k in splits)}
+    }
+    products = np.ones((math.ceil(_SPARE * count) + 10, len(weights)))
+    for rows, k in zip(np.array_split(products, len(splits)), splits, strict=True):
+        for half in halves[k], halves[degree - k]:
+            rows *= random.standard_normal((len(rows), len(half))) @ half
+    squares, axes = np.linalg.eigh(products @ products.T)
+    return (axes[:, -count:] / np.sqrt(abs(squares[-count:]))).T @ products
 
 
 @dataclass(frozen=True, eq=False)

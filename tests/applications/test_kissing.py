@@ -7,7 +7,9 @@ from scipy.optimize import linprog
 from scipy.special import eval_gegenbauer
 
 import symalg
-from symalg.polynomials.spherical import gegenbauer
+from scripts.tables import kissing_convention
+from symalg.polynomials.spherical import KissingProgram, Unknown, gegenbauer
+from symalg.polynomials.spherical_samples import SampledKissing
 from tests.outside import csdp_optimum
 from tests.program import program
 from tests.published import KISSING
@@ -150,3 +152,30 @@ def test_more_bits_keep_the_factors(monkeypatch):
     assert (bound.status, bound.solution.method) == ("optimal", "extended")
     assert bound.value == pytest.approx(13.017581, abs=1e-6)
     assert 0 <= symalg.certify(bound).bound - Fraction(bound.solution.dual) < 1e-8
+
+
+def test_the_points_of_a_high_degree_leave_the_constraints_independent():
+    sampled = SampledKissing(KissingProgram(3, "three-point", 15), symmetry=True)
+    count = max(gram.rows.max() for gram in sampled.grams) + 1
+    products = np.zeros((count + 1, count + 1))  # The objective's row is the last.
+    for gram in sampled.grams:
+        products[np.ix_(gram.rows, gram.rows)] += gram.products()
+    norms = np.sqrt(products.diagonal()[:count])
+    assert np.linalg.eigvalsh(products[:count, :count] / np.outer(norms, norms))[0] > 1e-6
+
+
+def test_degree_14_agrees_with_the_published_value():
+    (value,) = [value for *case, value in KISSING["mittelmann-vallentin"] if case == [4, 14]]
+    bound = symalg.kissing_bound(4, degree=14, tolerance=3e-7)
+    # The two conventions differ by 1e-7 here.
+    assert (bound.status, bound.value) == ("optimal", pytest.approx(value, rel=1e-6))
+
+
+def test_single_factors_give_the_reference_value_and_its_proof(monkeypatch):
+    class WithAllPairs(kissing_convention.TheirProgram):
+        def unknowns(self, modules):
+            return super().unknowns(modules) + [Unknown("pair", k) for k in range(6, 11)]
+
+    monkeypatch.setattr(kissing_convention, "TheirProgram", WithAllPairs)
+    status, *values = kissing_convention.compute((3, 5, 13))
+    assert (status, values) == ("optimal", [pytest.approx(12.871098, abs=1e-6)] * 2)

@@ -31,15 +31,23 @@ _PATIENCE = 3
 
 
 def kissing_witness(sampled: SampledKissing, solution: Solution, solve: Any) -> dict[str, Any]:
-    """Return the factors of all matrices as integers, over one power of two."""
+    """Return the witness that holds the `exact_factors`."""
+    factors, bits = exact_factors(sampled, solution)
+    sums = [_sum(unknown, factor, bits) for unknown, factor in factors.items()]
+    return {"kind": "identity", "sums": sums}
+
+
+def exact_factors(
+    sampled: SampledKissing, solution: Solution
+) -> tuple[dict[Unknown, fmpz_mat], int]:
+    """Return the factors of all matrices as integers, and the binary places that they have."""
     size = max(solution.value or 1.0, 1.0)
     # Rounding is magnified by the coefficients of the basis, and by the number of triples.
     guard = 18 + sampled.cancellation + 2 * int(size).bit_length()
     for share in *finer_shares(solution, SHARES[0]), *SHARES:
         bits = guard + math.ceil(-math.log2(min(share, SHARES[0])))
         if factors := _refined(sampled, solution.X, size, share, bits):
-            sums = [_sum(unknown, factor, bits) for unknown, factor in factors.items()]
-            return {"kind": "identity", "sums": sums}
+            return factors, bits
     raise CertificateError("the solution is too far from meeting the polynomial identities")
 
 
