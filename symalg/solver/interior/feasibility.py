@@ -8,12 +8,18 @@ from collections.abc import Callable
 
 import numpy as np
 
+from symalg.linalg.blas import blend_triangles
 from symalg.linalg.cholesky.superlu import definite_factors
 from symalg.linalg.tolerances import DOUBLE
+from symalg.solver.cones.factors import Factored, factor
+from symalg.solver.interior.scaling import HKM
 from symalg.solver.model.standard import Model
+from symalg.solver.schur.matrix import Schur
 
 # The projection is used if the Gram matrix has at most so many entries for each constraint.
 _OVERLAPS = 6
+# The most steps of `turned_feasible`. They all use the matrix of the first.
+_NEWTON_STEPS = 12
 
 
 class Projection:
@@ -80,3 +86,29 @@ def cheap_projection(model: Model) -> Projection | None:
     # The rows have norm 1, so a pivot is the squared distance of a row from the earlier ones.
     factors = definite_factors(gram, least=1e-6)
     return factors and Projection(model, factors.solve)
+
+
+def turned_feasible(model: Model, schur: Schur, x: Factored, goal: float) -> Factored | None:
+    """Return (I + S) X (I + S) with a residual within ``goal``, if a small S does that.
+
+    A congruence cannot leave the cone, and near an optimum it changes ⟨X, Z⟩ only to second order.
+    Newton's method for S has the matrix ⟨A_i, X A_j⟩, whose condition is about the square root of
+    the Schur matrix's. So it still works where the steps have lost their digits.
+    """
+    layout, flat = model.layout, x.flat
+    identity = factor(model, layout.identity(1.0), is_slack=False)
+    assert identity
+    try:
+        solve = schur.factor(HKM(model, identity, x))
+    except np.linalg.LinAlgError:
+        return None
+    residual = model.rhs - model.apply(flat)
+    for _ in range(_NEWTON_STEPS):
+        turn = model.combine(solve(residual) / 2, 1.0).flat
+        flat = layout.times(layout.times(turn, flat), turn)
+        for stack in layout.stacks:
+            blend_triangles(stack.of(flat), 0.5, 0.5)
+        residual = model.rhs - model.apply(flat)
+        if np.linalg.norm(residual) <= goal:
+            return factor(model, flat, is_slack=False)
+    return None

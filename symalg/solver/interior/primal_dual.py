@@ -6,7 +6,7 @@ The slack is always C - A*(y) + shift I, so it keeps the sparsity of the data, a
 
 import logging
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
 import numpy as np
@@ -15,7 +15,7 @@ from symalg.problems.solution import Ray
 from symalg.solver.backend import Iterate, Settings
 from symalg.solver.cones.factors import Factored, factor
 from symalg.solver.interior.dual_scaling import DUAL_SCALING
-from symalg.solver.interior.feasibility import Projection, fixed_zeros
+from symalg.solver.interior.feasibility import Projection, fixed_zeros, turned_feasible
 from symalg.solver.interior.monitor import Candidate, IterationReport, Monitor
 from symalg.solver.interior.newton import Direction, Newton, OrthogonalNewton, SchurNewton
 from symalg.solver.interior.scaling import HKM, NT, FramedNT
@@ -40,6 +40,8 @@ _LOST, _SHORT_STEP = 5, 0.3
 # Gondzio's corrections are tried while a step is shorter than this.
 _LONG_STEP = 0.9
 _RECENTRINGS = 2
+# Putting X back on its constraints may raise μ by this factor.
+_TURNED_MU = 2
 # A start is this much larger than the mean X that a known magnitude suggests. One that is too
 # small jams, whereas each factor of ten too many costs two iterations.
 _ROOM = 1e4
@@ -94,7 +96,8 @@ class Attempt:
     """One run: of this method with a ``scaling``, or of dual scaling if that is None.
 
     ``size`` scales an infeasible start. Once the Schur matrix has lost its digits, the run goes on
-    with the NT direction: by `OrthogonalNewton` if ``orthogonal``, and else as `FramedNT`.
+    with the NT direction: by `OrthogonalNewton` if ``orthogonal``, and else as `FramedNT`, whose
+    errors `turned_feasible` takes out.
     """
 
     scaling: type[HKM] | type[NT] | None
@@ -159,7 +162,7 @@ class _Run:
         assert attempt.scaling
         self._scaling = attempt.scaling
         self._may_switch, self._orthogonal = not self._projection, False
-        self._affords_qr = attempt.orthogonal
+        self._affords_qr, self._may_turn = attempt.orthogonal, False
         shift = 0.0 if settings.slater else state.dual.shift
         self._rates = (
             _INFEASIBILITY_RATIO * state.infeasibility / state.mu,
@@ -169,24 +172,43 @@ class _Run:
     def advance(self) -> None:
         """Take one step."""
         try:
-            self.state = _advance(self.state, *self._move())
+            move, *steps = self._move()
+            self.state = _advance(self.state, move, *steps)
         except np.linalg.LinAlgError:
             if not self._may_switch:
                 raise
             self._may_switch, self._orthogonal = False, self._affords_qr
             self._scaling = NT if self._orthogonal else FramedNT
+            self._may_turn = not self._orthogonal
             way = "and QR" if self._orthogonal else "in its own frame"
             log.debug("the Schur matrix has lost its digits: on with NT %s", way)
             self.advance()
+        else:
+            # Was most of the infeasibility brought in by this step's own error?
+            if self._may_turn and 2 * steps[0] * move.error > self.state.infeasibility:
+                self._turn()
+
+    def _turn(self) -> None:
+        """Put X back on its constraints. Once that fails or costs too much μ, it is given up."""
+        state = self.state
+        if state.infeasibility > (goal := self._negligible()):
+            x = turned_feasible(state.model, self._schur, state.x, goal)
+            turned = x and replace(state, x=x)
+            if turned and turned.mu < _TURNED_MU * state.mu:
+                self.state = turned
+            else:
+                self._may_turn = False
+
+    def _negligible(self) -> float:
+        model, y = self.state.model, self.state.dual.y
+        return model.units.negligible_residual(self._tolerance, model.rhs @ y, y)
 
     def _move(self) -> tuple[Direction, float, float]:
         state, model = self.state, self.state.model
         scaling = self._scaling(model, state.dual.z, state.x)
         orthogonal = self._orthogonal
         newton = OrthogonalNewton(scaling) if orthogonal else SchurNewton(scaling, self._schur)
-        y, shift = state.dual.y, state.dual.shift
-        negligible = model.units.negligible_residual(self._tolerance, model.rhs @ y, y)
-        goal = max(0.1 * state.infeasibility, negligible)
+        shift, goal = state.dual.shift, max(0.1 * state.infeasibility, self._negligible())
 
         base, centring, step_length = _predict(state, newton, 10 * goal)
         target = centring * state.mu

@@ -63,3 +63,14 @@ def test_the_unstable_example(epsilon, method, presolve):
     solution = symalg.solve(problem, method=method, presolve=presolve)
     assert solution.status == "optimal"
     assert solution.value == pytest.approx(epsilon, abs=1e-6 * (epsilon or 1))
+
+
+@pytest.mark.parametrize("dimension", [4, 9])
+def test_steps_that_have_lost_their_digits_are_put_back_on_the_constraints(dimension, monkeypatch):
+    options = {"degree": 8, "method": "nt", "tolerance": 1e-9, "precision": "double"}
+    by_qr = symalg.kissing_bound(dimension, **options)
+    monkeypatch.setattr("symalg.solver.interior.strategy.orthogonal_operations", lambda _: np.inf)
+    without = symalg.kissing_bound(dimension, **options)
+    assert (by_qr.status, without.status) == ("optimal", "optimal")
+    assert without.errors.primal < 2e-11
+    assert without.value == pytest.approx(by_qr.value, rel=3e-9)
