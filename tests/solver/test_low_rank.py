@@ -12,6 +12,7 @@ from symalg.linalg.spectrum import negativity
 from symalg.linalg.updated import Updated
 from symalg.pipeline import choice
 from symalg.pipeline.options import Options
+from symalg.problems.meaning import BOUND_HOLDS
 from symalg.problems.status import assess
 from symalg.solver.backend import Settings
 from symalg.solver.low_rank import descent
@@ -70,6 +71,15 @@ def test_stopped_early_it_is_never_past_the_optimum(seed):
         stopped = assess(problem, point, 1e-9)
         assert stopped.errors.dual == 0
         assert problem.sign * (stopped.value - best.value) >= -best.uncertainty
+
+
+def test_a_run_that_stalls_still_gives_its_bound(monkeypatch):
+    graph = weighted_graph(80, 160, 2)
+    monkeypatch.setattr("symalg.solver.low_rank.driver._PATIENCE", 0)
+    stalled = symalg.maxcut_bound(graph, method="low-rank", tolerance=1e-9)
+    assert stalled.status == "inaccurate"
+    assert BOUND_HOLDS in stalled.doubts
+    assert stalled.value >= symalg.maxcut_bound(graph).value
 
 
 @pytest.mark.parametrize("n", [30, 31])

@@ -121,7 +121,7 @@ class _Run:
                 spent = costs.VECTOR * self._steps > self._settings.effort
                 if limited or spent or idle >= _PATIENCE:
                     point = self._point(dual, dual.confirmed_shift(self._is_definite, estimate))
-                    return Outcome(point, _NAME, self._sweeps, limited)
+                    return Outcome(point, _NAME, self._sweeps, limited, safe=True)
                 if dual.gradient < _STATIONARY * estimate and errors.gap > self._target:
                     self._descent.escape()
                 if errors.primal > self._target and dual.violation > violation / 2:
