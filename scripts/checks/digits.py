@@ -4,7 +4,7 @@ import csv
 from decimal import Decimal
 from pathlib import Path
 
-from scripts.common.claims import SHARED, Claims, Run, run_parts, symalg
+from scripts.common.claims import SHARED, Claims, run_parts, symalg
 
 #: The files on which SDPA-GMP converges within about two minutes.
 CONVERGED = (
@@ -15,19 +15,13 @@ CONVERGED = (
 )
 
 
-def _solved(name: str) -> Run:
-    # The dual optimum of qap7 is not attained, and ``auto`` spends many minutes on confirming it.
-    options = (1e-17, "--precision", 384) if name == "qap7" else (1e-20,)
-    return symalg("solve", SHARED / f"data/sdplib/{name}.dat-s", "--tolerance", *options)
-
-
 def digits(claims: Claims, folder: Path) -> None:
     """Our value must round to all 17 listed digits."""
     with (SHARED / "data/sdplib/optimal-values.tsv").open() as table:
         listed = {row["name"]: row["sdpa_gmp"] for row in csv.DictReader(table, delimiter="\t")}
     for name in CONVERGED:
-        run, theirs = _solved(name), Decimal(listed[name])
-        ours = Decimal(run.answer["decimal"] or "nan")
+        run = symalg("solve", SHARED / f"data/sdplib/{name}.dat-s", "--tolerance", 1e-20)
+        ours, theirs = Decimal(run.answer["decimal"] or "nan"), Decimal(listed[name])
         same = run.answer["status"] == "optimal" and (
             abs(ours - theirs) <= Decimal(10) ** (theirs.adjusted() - 16) / 2
         )

@@ -14,6 +14,8 @@ import pytest
 
 from symalg import LowRank, Problem
 from symalg.formats.workdir import Workdir
+from symalg.pipeline.options import Options
+from symalg.pipeline.precise import search
 from symalg.problems.precise.blocks import ExactTable
 from symalg.problems.solution import Ray
 from symalg.runtime.checkpoints import using_store
@@ -180,3 +182,15 @@ def test_a_saved_iterate_serves_a_smaller_tolerance(tmp_path, monkeypatch, caplo
             assert worst_error(problem, solved(problem, 1e-50)) < 1e-50
         assert "took the extended" in caplog.text
         assert solved(problem, 1e-50).iterations == 0
+
+
+def test_more_bits_go_on_from_where_the_first_fell_short(monkeypatch, caplog):
+    monkeypatch.setattr(search, "bits_for", lambda goal: 168)
+    # The least x with [[x, 1], [1, t]] ⪰ 0 is not attained. Here it is in another basis.
+    problem = Problem(minimize=[[4, 2], [2, 1]], equalities=[([[4, 3], [3, 2]], 2)], offset=1)
+    with caplog.at_level(logging.DEBUG, "symalg"):
+        solution = search.with_enough_bits(problem, Options(tolerance=1e-18), 1e-18)
+    assert (solution.status, solution.precision) == ("optimal", 336)
+    assert abs(solution.decimal - 1) < 1e-15
+    assert "starting from scratch" not in caplog.messages
+    assert caplog.messages.count("method hkm") == 1

@@ -80,7 +80,10 @@ def with_enough_bits(problem: Any, options: Options, goal: float, least: int = 0
     """Solve, and with ``auto`` double the bits while the solver ends short of the tolerance."""
     automatic = options.precision == "auto"
     bits = max(bits_for(goal), least) if automatic else int(options.precision)
+    options = replace(options, trail=(trail := options.trail or Trail()))
+    trail.more_bits = automatic and 2 * bits <= MOST_BITS
     best = solve_with_bits(problem, options, bits, goal)
+    trail.more_bits = False
     answered()
     for _ in range(_DOUBLINGS * automatic):
         if best.status != Status.INACCURATE or (bits := 2 * bits) > MOST_BITS:

@@ -92,6 +92,9 @@ class _Run:
                     self._follow()
                 if monitor.solved or monitor.late or self._trail.over:
                     break
+                if self._trail.more_bits and self._path.last_sound and not monitor.limited:
+                    self._trail.keep(self._saved.key, self._path.last_sound)
+                    break
         point = monitor.point
         if point is None:
             first = cold(model, LEAST_BITS)

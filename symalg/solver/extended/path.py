@@ -39,6 +39,7 @@ class Path:
     """The latest ``state``, and the ``length`` of the step that led to it.
 
     ``rays`` are those that the linear equations alone have, once they have been noticed.
+    ``last_sound`` is the iterate at which the most bits that are allowed first fell short.
     """
 
     state: State
@@ -48,6 +49,7 @@ class Path:
         self._slater = slater
         self._redundant: Redundant | None = None
         self.rays: list[Candidate] = []
+        self.last_sound: Variables | None = None
         self.most_bits, self._spare = LEAST_BITS, spare_corrections(Sizes.of(model.data))
 
     @property
@@ -79,8 +81,12 @@ class Path:
                 return
             except Imprecise:
                 if bits >= self._ceiling:
+                    self._fall_short()
                     raise
             bits = max(bits, self.state.bits) + max(2 * RADIX, bits // 4)
+
+    def _fall_short(self) -> None:
+        self.last_sound = self.last_sound or self.state.variables
 
     def _enter(self, state: State) -> None:
         self.state, self.most_bits = state, max(self.most_bits, state.bits)
@@ -107,8 +113,10 @@ class Path:
             raise Imprecise
         step = Step(self.state, system, self._spare, self._slater)
         new = State(self._model, step.variables)
-        if not (miss := step.miss(new)) < _MISSED and may_fail:
-            raise Imprecise
+        if not (miss := step.miss(new)) < _MISSED:
+            if may_fail:
+                raise Imprecise
+            self._fall_short()
         self._enter(new)
         self.length, self._miss, self._loss = step.length, miss, min(system.loss, self._ceiling)
 

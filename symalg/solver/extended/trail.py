@@ -14,13 +14,15 @@ _FOR_GOOD = 1e-20
 
 @dataclass(eq=False)
 class Trail:
-    """The last solved iterate of a ``subject``, and the ``steps`` that are left to all solves.
+    """The last sound iterate of a ``subject``, and the ``steps`` that are left to all solves.
 
-    Solves with a finite number of steps also end where the two objectives stay ``apart``.
+    Solves with a finite number of steps also end where the two objectives stay ``apart``. One that
+    runs out of bits tries no other start if ``more_bits`` are to follow.
     """
 
     steps: float = math.inf
     apart: bool = False
+    more_bits: bool = False
     subject: Any = None
     _end: tuple[str, Variables] | None = None
     _rest: tuple[float, float, float] | None = None
