@@ -30,7 +30,8 @@ class MatrixPair:
         sizes = x.diagonal().logarithms() + z.diagonal().logarithms()
         #: The bits that cancel in the product of X and Z.
         self.loss = max(float(np.logaddexp2.reduce(sizes) - np.log2(mu)), -factor.pivots.min())
-        self._rough = min(x.bits, int(self.loss) + _ROUGH_BITS)
+        # Uneven scales cost a product further digits. A step that fails for it gets more bits.
+        self._rough = min(x.bits, max(int(self.loss) + _ROUGH_BITS, x.bits // 2))
         lower = factor.lower.rounded(self._rough)
         self.centre = _symmetric((lower.T @ (x.rounded(self._rough) @ lower)).floats()) / mu
         self.identity = np.eye(len(x))
