@@ -1,8 +1,9 @@
 """Upper bounds on kissing numbers and other spherical codes, by polynomial identities."""
 
 import re
+from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
 from typing import Any
@@ -16,19 +17,38 @@ from symalg.applications.base import (
     refuse_group,
     time_limited,
 )
-from symalg.errors import InputError
+from symalg.errors import InputError, TooLargeError
 from symalg.linalg.exact.rationals import rational
-from symalg.polynomials.spherical import KISSING, KissingProgram, check_dimension, gegenbauer
+from symalg.linalg.precision import MOST_BITS
+from symalg.pipeline.again import FollowUp
+from symalg.pipeline.options import Options
+from symalg.pipeline.precise import RELIABLE, asks_for_bits
+from symalg.polynomials.spherical import (
+    IRREDUCIBLE,
+    KISSING,
+    MODULES,
+    KissingProgram,
+    check_dimension,
+    gegenbauer,
+)
 from symalg.polynomials.spherical_samples import SampledKissing, least_half_degree
 from symalg.problems.meaning import Claim, Meaning
+from symalg.problems.problem import Problem
 from symalg.problems.solution import Solution, Status
+from symalg.problems.status import doubted
 from symalg.prover.polynomials.kissing import kissing_witness
-from symalg.prover.polynomials.kissing_limits import lower_witness, refutation_witness
+from symalg.prover.polynomials.kissing_limits import Statement, lower_witness, refutation_witness
+from symalg.runtime.progress import OutOfTime
+from symalg.wedderburn.components import Component, Field, facts_of
 
 _DEFAULT_DEGREE = 6
+# The least tolerance that the rounded data at sample points can meet.
+_SAMPLED = 1e-12
+# Monomials lose up to so many bits for each degree. The solver takes only those that it needs.
+_BITS_PER_DEGREE = 8
 _QUADRATURE = "a quadrature of this degree has all its nodes in [−1, {}]"
 _COSINE = re.compile(r"[-+]?([0-9]{1,30}(/[0-9]{1,30})?|[0-9]?\.[0-9]{1,30})")
-_MISSED = "There is a bound of this degree, but double precision misses it."
+_MISSED = "There is a bound of this degree, but the solver's precision misses it."
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -91,11 +111,53 @@ def kissing_bound(
         degree = max(_DEFAULT_DEGREE, 2 * half if bound == "lp" else half)
     KissingProgram(n, bound, degree)  # It refuses a degree that is no whole number.
     program = KissingProgram(int(n), bound, int(degree), cosine)
+    given = Options(**options)
+    exact = _may_take_bits(given) and given.tolerance < _SAMPLED
     if program.has_triples and not _has_linear_bound(program):
-        first = answer(partial(formulate, program, triples_alone=True), **options)
+        rough = {"tolerance": _SAMPLED, "precision": "double"} if exact else {}
+        first = answer(partial(formulate, program, triples_alone=True), **options | rough)
         if first.status == Status.INFEASIBLE:
             return first
-    return answer(partial(formulate, program), **options)
+    if exact:
+        return _in_coefficients(program, options)
+    more = FollowUp[KissingBound](
+        "in the coefficients, which are exact",
+        lambda first, _: first.status == Status.INACCURATE and _may_take_bits(given),
+        lambda first, _: _beyond_samples(first, program, options),
+    )
+    return answer(lambda split: replace(formulate(program, split), follow_ups=(more,)), **options)
+
+
+def _may_take_bits(options: Options) -> bool:
+    automatic = options.precision == "auto" and options.method == Options.method
+    return automatic or asks_for_bits(options)
+
+
+def _in_coefficients(program: KissingProgram, options: dict[str, Any]) -> KissingBound:
+    """Solve the program whose data is exact, in extended precision."""
+    from symalg.pipeline.precise.search import bits_for, goal_for
+    from symalg.prover.polynomials.kissing_coefficients import ExactKissing
+
+    if (given := Options(**options)).precision == "auto":
+        bits = 2 * bits_for(goal_for(given.tolerance)) + _BITS_PER_DEGREE * program.total_degree
+        options = options | {"precision": min(bits, MOST_BITS)}
+    exact = ExactKissing(program)
+    return answer(lambda _: _formulation(exact.problem(), exact, exact.witness, True), **options)
+
+
+def _beyond_samples(
+    first: KissingBound, program: KissingProgram, options: dict[str, Any]
+) -> KissingBound:
+    """Go on in the coefficients if the tolerance asks for many digits; else say how to."""
+    doubt = f"A tolerance below {_SAMPLED:g} solves the program with exact data, at a higher cost."
+    if first.solution.tolerance < RELIABLE:
+        doubt = "A solve with exact data and more bits did not settle this either."
+        try:
+            if (second := _in_coefficients(program, options)).status == Status.OPTIMAL:
+                return second
+        except (TooLargeError, OutOfTime) as error:
+            doubt = f"Exact data could not be used: {str(error) or 'time ran out'}."
+    return replace(first, solution=doubted(first.solution, doubt))
 
 
 def _cosine(given: Any) -> Fraction:
@@ -124,12 +186,21 @@ def formulate(
     of a facial reduction. If there is none, only the linear program remains, and the whole
     program has no Farkas certificate.
     """
-    sampled, exists = SampledKissing(program, symmetry), _has_linear_bound(program)
+    sampled = SampledKissing(program, symmetry)
+    problem = sampled.triples_alone() if triples_alone else sampled.problem()
+    return _formulation(problem, sampled, partial(kissing_witness, sampled), symmetry)
+
+
+def _formulation(
+    problem: Problem, stated: Statement, prover: Callable[..., dict[str, Any]], symmetry: bool
+) -> Formulation[KissingBound]:
+    program = stated.program
+    exists = _has_linear_bound(program)
     claim = Claim(
         "kissing",
         program.data,
-        prover=partial(kissing_witness, sampled),
-        other_prover=partial(lower_witness, sampled),
+        prover=prover,
+        other_prover=partial(lower_witness, stated),
         refuter=partial(refutation_witness, program),
     )
     meaning = Meaning(
@@ -138,15 +209,23 @@ def formulate(
         feasible=_MISSED if exists else None,
         bounded="The solver found a ray, but every bound is positive.",
         refutation=None if exists or program.has_triples else _QUADRATURE.format(program.cosine),
-        facts=sampled.facts(),
+        facts=_facts(program, symmetry),
     )
 
     def read(solution: Solution) -> KissingBound:
         return KissingBound(solution, integer_bound(solution), program.degree)
 
-    return Formulation(
-        sampled.triples_alone() if triples_alone else sampled.problem(), meaning, read
-    )
+    return Formulation(problem, meaning, read)
+
+
+def _facts(program: KissingProgram, symmetry: bool) -> dict[str, Any]:
+    """Return the sizes of the Gram matrices of the symmetric sums of squares, if any."""
+    blocks = [
+        Component(program.order(unknown), 1 + (unknown.role == "standard"), Field.REAL)
+        for unknown in program.unknowns(IRREDUCIBLE if symmetry else ["regular"])
+        if unknown.role in MODULES
+    ]
+    return facts_of(blocks) | {"group_order": 6 if symmetry else 1} if blocks else {}
 
 
 def _has_linear_bound(program: KissingProgram) -> bool:

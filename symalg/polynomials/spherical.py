@@ -34,6 +34,7 @@ MODULES = {
     "standard": [U - V, (U - V) * T],
     "regular": [U**i * V**j for i in range(3) for j in range(2)],
 }
+IRREDUCIBLE = ("symmetric", "alternating", "standard")
 
 
 def elementary(u: Any, v: Any, t: Any) -> tuple[Any, Any, Any]:

@@ -17,6 +17,7 @@ from symalg.polynomials.sampled import (
     sampled_problem,
 )
 from symalg.polynomials.spherical import (
+    IRREDUCIBLE,
     MODULES,
     KissingProgram,
     Unknown,
@@ -36,9 +37,7 @@ from symalg.polynomials.spherical_points import (
 )
 from symalg.problems.problem import Problem
 from symalg.runtime.memory import require_memory
-from symalg.wedderburn.components import Component, Field, facts_of
 
-_IRREDUCIBLE = ("symmetric", "alternating", "standard")
 _MOST_HALVES = 200
 # A polynomial is evaluated with so many bits beyond those that cancel.
 _VALUE_BITS = 100
@@ -62,7 +61,7 @@ class SampledKissing:
 
     def __init__(self, program: KissingProgram, symmetry: bool) -> None:
         self.program, self.symmetry = program, symmetry
-        self.unknowns = program.unknowns(_IRREDUCIBLE if symmetry else ["regular"])
+        self.unknowns = program.unknowns(IRREDUCIBLE if symmetry else ["regular"])
         n, degree = program.dimension, program.total_degree
         # The dimension of the polynomials of half the least degree: a rough guess of the bound.
         half = least_half_degree(n, program.cosine)
@@ -108,15 +107,6 @@ class SampledKissing:
                 rows = np.append(gram.rows[kept] - len(self._first), count)
                 grams.append(Samples(rows, vectors, weights))
         return sampled_problem(grams, np.append(np.zeros(count), 1), sign=-1)
-
-    def facts(self) -> dict[str, Any]:
-        """Return the sizes of the Gram matrices of the symmetric sums of squares, if any."""
-        blocks = [
-            Component(gram.order, 1 + (role == "standard"), Field.REAL)
-            for (role, _), gram in zip(self.unknowns, self.grams, strict=True)
-            if role in MODULES
-        ]
-        return facts_of(blocks) | {"group_order": 6 if self.symmetry else 1} if blocks else {}
 
     @cached_property
     def cancellation(self) -> int:

@@ -78,7 +78,7 @@ def test_a_high_dimension_is_well_scaled():
 
 def test_a_bound_that_exists_is_never_called_infeasible():
     bound = symalg.kissing_bound(300, bound="lp")
-    assert bound.status == "inaccurate" and "double precision misses it" in bound.doubts[0]
+    assert bound.status == "inaccurate" and "precision misses it" in bound.doubts[0]
 
 
 @pytest.mark.parametrize("n", [3, 5, 8, 9, 12, 16, 24])
@@ -179,3 +179,41 @@ def test_single_factors_give_the_reference_value_and_its_proof(monkeypatch):
     monkeypatch.setattr(kissing_convention, "TheirProgram", WithAllPairs)
     status, *values = kissing_convention.compute((3, 5, 13))
     assert (status, values) == ("optimal", [pytest.approx(12.871098, abs=1e-6)] * 2)
+
+
+@pytest.mark.parametrize(
+    ("n", "kind", "degree", "cos", "optimum"),
+    [
+        (24, "lp", 10, "1/2", 196560),
+        (3, "lp", 5, "1/5", Fraction(84, 11)),
+        (8, "three-point", 3, "1/2", 240),
+    ],
+)
+def test_a_small_tolerance_gives_its_digits(n, kind, degree, cos, optimum):
+    bound = symalg.kissing_bound(n, bound=kind, degree=degree, cos=cos, tolerance=1e-40)
+    assert (bound.status, bound.doubts) == ("optimal", ())
+    assert abs(Fraction(bound.decimal) / optimum - 1) < 1e-39
+
+
+@pytest.mark.parametrize(
+    ("n", "kind", "degree"), [(3, "three-point", 4), (4, "lp", 11), (200, "lp", 44)]
+)
+def test_both_proofs_keep_the_digits(n, kind, degree):
+    bound = symalg.kissing_bound(n, bound=kind, degree=degree, tolerance=1e-20)
+    lower, upper = (symalg.certify(bound, side=side).bound for side in ("lower", "upper"))
+    assert bound.status == "optimal"
+    assert 0 <= upper / lower - 1 < 1e-18
+    assert abs(Fraction(bound.decimal) / lower - 1) < 1e-18
+
+
+def test_the_coefficients_take_over_where_the_samples_miss_the_tolerance():
+    options = {"bound": "lp", "tolerance": 1e-11}
+    assert symalg.kissing_bound(100, precision="double", **options).status == "inaccurate"
+    bound = symalg.kissing_bound(100, **options)
+    assert bound.status == "optimal"
+    assert symalg.certify(bound).bound / symalg.certify(bound, side="lower").bound < 1 + 1e-10
+
+
+def test_an_exact_program_that_cannot_fit_is_refused_at_once():
+    with pytest.raises(symalg.TooLargeError, match="exact program of degree 30"):
+        symalg.kissing_bound(4, degree=30, tolerance=1e-20)

@@ -32,7 +32,11 @@ _PATIENCE = 3
 
 def kissing_witness(sampled: SampledKissing, solution: Solution, solve: Any) -> dict[str, Any]:
     """Return the witness that holds the `exact_factors`."""
-    factors, bits = exact_factors(sampled, solution)
+    return identity_witness(*exact_factors(sampled, solution))
+
+
+def identity_witness(factors: dict[Unknown, fmpz_mat], bits: int) -> dict[str, Any]:
+    """Return the witness for factors with so many binary places."""
     sums = [_sum(unknown, factor, bits) for unknown, factor in factors.items()]
     return {"kind": "identity", "sums": sums}
 

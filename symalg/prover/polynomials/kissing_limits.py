@@ -3,7 +3,9 @@
 import math
 from collections.abc import Iterator
 from fractions import Fraction
-from typing import Any
+from typing import Any, Protocol
+
+import numpy as np
 
 from symalg.checker.claims.kissing import KissingClaim
 from symalg.checker.record import Record
@@ -11,25 +13,33 @@ from symalg.checker.witnesses.functional import moment_matrix
 from symalg.errors import CertificateError
 from symalg.polynomials.moments import Monomial
 from symalg.polynomials.spherical import KissingProgram
-from symalg.polynomials.spherical_samples import SampledKissing
 from symalg.problems.solution import Solution
 from symalg.prover.certificate import NAME, checking
-from symalg.prover.margin import SHARES, narrowed, with_margin
+from symalg.prover.margin import SHARES, narrowed, own_point, with_margin
 from symalg.prover.polynomials.records import coefficients_record, semidefinite_record
 
 Moments = dict[Monomial, Fraction]
 
 
-def lower_witness(sampled: SampledKissing, solution: Solution, solve: Any) -> dict[str, Any]:
-    """Return the functionals of the solver's multipliers, which weigh the sample points."""
+class Statement(Protocol):
+    """A program with its identities as constraints, at sample points or in their coefficients."""
+
+    program: KissingProgram
+
+    def functionals(self, y: np.ndarray) -> tuple[Moments, Moments]:
+        """Return the moments of the pairs and of the triples, if y weighs the constraints."""
+
+
+def lower_witness(stated: Statement, solution: Solution, solve: Any) -> dict[str, Any]:
+    """Return the functionals of the solver's multipliers."""
     for y in _multipliers(solution, solve):
-        if witness := _witness(sampled.program, Fraction(1), *sampled.functionals(-y)):
+        if witness := _witness(stated.program, Fraction(1), *stated.functionals(-y)):
             return witness
     raise CertificateError("no functional was found whose moment matrices are all semidefinite")
 
 
 def _multipliers(solution: Solution, solve: Any) -> Iterator[Any]:
-    yield solution.point.y
+    yield own_point(solution).y
     for share in SHARES[1:-1]:
         if (point := with_margin(solution, share * abs(solution.value or 1), solve)) is not None:
             yield from (nearer.y for _, nearer in narrowed(solution, point, share))
