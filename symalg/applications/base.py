@@ -63,7 +63,7 @@ class Bound(Shown):
 
     @property
     def problem(self) -> Any:
-        return self.solution.problem
+        return (self.solution.in_floats or self.solution).problem
 
     def plot(self, path: str | os.PathLike[str] | None = None) -> Any:
         """Return a matplotlib figure of the solution, and of a truss its design.

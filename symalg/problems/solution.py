@@ -253,6 +253,9 @@ class Solution(Shown):
     precision: int = DOUBLE_BITS
     #: Internal: what ``point`` and the objectives were rounded from, if they were.
     precise: Precise | None = None
+    #: Internal: the solution in double precision, if more bits needed another kind of problem.
+    #: Its problem, X, y and Z are the ones to hand out.
+    in_floats: "Solution | None" = None
 
     def __post_init__(self) -> None:
         # The default tolerance has a type of its own, which is internal.
@@ -315,14 +318,18 @@ class Solution(Shown):
 
     @cached_property
     def X(self) -> Any:
+        if self.in_floats:
+            return self.in_floats.X
         return None if self.point is None else self.problem.primal_matrix(self.point)
 
     @property
     def y(self) -> Any:
-        return None if self.point is None else self.point.y
+        return None if self.point is None else (self.in_floats or self).point.y
 
     @cached_property
     def Z(self) -> Any:
+        if self.in_floats:
+            return self.in_floats.Z
         return None if self.point is None else self.problem.dual_slack(self.point)
 
     def __getitem__(self, key: Any) -> Any:

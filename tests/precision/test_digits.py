@@ -168,6 +168,17 @@ def test_sums_of_squares_are_stated_exactly():
     assert 0 <= Fraction(bound.decimal) - certify(bound).bound + Fraction(1, 10**29) < 1e-27
 
 
+def test_more_bits_leave_a_sum_of_squares_its_types():
+    plain, fine = (symalg.sos_bound("x^4 + y^4 - 4*x*y", **options) for options in ({}, FINE))
+    assert isinstance(fine.problem, symalg.Problem)
+    assert fine.solution.y == pytest.approx(plain.solution.y, abs=1e-3)
+    for name in "X", "Z":
+        shapes = ([block.shape for block in getattr(b.solution, name)] for b in (plain, fine))
+        assert next(shapes) == next(shapes)
+    assert abs(certify(fine.problem, fine.solution).bound + 2) < 1e-27
+    assert len(fine.minimizers) == 2 and fine.squares
+
+
 def test_an_easy_problem_stays_in_double_precision():
     solution = solve(theta_problem(5))
     assert solution.precision == 53

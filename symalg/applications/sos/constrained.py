@@ -171,7 +171,8 @@ class Weighted:
         """Return the polynomials whose squares add up to p - t; none if any has a weight."""
         if solution.value is None or len(self.framed.constraints) > 1 or self.given.operators:
             return []
-        count, rows = len(self.names), square_root(solution.Z.toarray()).T
+        gram = solution.problem.dual_slack(solution.point)
+        count, rows = len(self.names), square_root(gram.toarray()).T
         sizes, variables = np.sum(rows**2, axis=1), ring(count).gens()
         rows = rows[np.argsort(-sizes)[: np.sum(sizes > solution.uncertainty)]]
         frame = zip(variables, self.frame.centre, self.frame.units, strict=True)

@@ -105,7 +105,15 @@ def _with_more_bits(options: Options, group: Any, first: SosBound, spent: float)
     except OutOfTime:
         return kept(cut)
     if second.status == Status.OPTIMAL:
-        return second
+        return replace(second, solution=_with_floats_of(first.solution, second.solution))
     if second.status == Status.LIMIT:
         return kept(cut)
     return kept(f"A solve with {bits} bits did not settle this either.")
+
+
+def _with_floats_of(first: Solution, second: Solution) -> Solution:
+    """Keep X a list of Gram matrices, as it is without more bits."""
+    second = replace(second, in_floats=first)
+    if first.status == Status.OPTIMAL:
+        return second
+    return doubted(second, "The value needed more bits, but X, y and Z are the inaccurate floats.")

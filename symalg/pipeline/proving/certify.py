@@ -115,6 +115,8 @@ def _solves(solution: Solution, problem: Any) -> bool:
     """Tell whether the solution is of this problem or of a copy, as one from another process is."""
     if solution.problem is problem:
         return True
+    if solution.in_floats and _solves(solution.in_floats, problem):
+        return True
     if type(solution.problem) is not type(problem):
         return False
     own, other = (described(p, p.meaning.claim) for p in (solution.problem, problem))
