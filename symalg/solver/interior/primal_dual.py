@@ -40,8 +40,8 @@ _LOST, _SHORT_STEP = 5, 0.3
 # Gondzio's corrections are tried while a step is shorter than this.
 _LONG_STEP = 0.9
 _RECENTRINGS = 2
-# Putting X back on its constraints may raise μ by this factor.
-_TURNED_MU = 2
+# Putting X back on its constraints may raise μ by this factor, and may fail so often in a run.
+_TURNED_MU, _FAILED_TURNS = 2, 3
 # A start is this much larger than the mean X that a known magnitude suggests. One that is too
 # small jams, whereas each factor of ten too many costs two iterations.
 _ROOM = 1e4
@@ -162,7 +162,7 @@ class _Run:
         assert attempt.scaling
         self._scaling = attempt.scaling
         self._may_switch, self._orthogonal = not self._projection, False
-        self._affords_qr, self._may_turn = attempt.orthogonal, False
+        self._affords_qr, self._failed_turns = attempt.orthogonal, 0
         shift = 0.0 if settings.slater else state.dual.shift
         self._rates = (
             _INFEASIBILITY_RATIO * state.infeasibility / state.mu,
@@ -179,25 +179,24 @@ class _Run:
                 raise
             self._may_switch, self._orthogonal = False, self._affords_qr
             self._scaling = NT if self._orthogonal else FramedNT
-            self._may_turn = not self._orthogonal
             way = "and QR" if self._orthogonal else "in its own frame"
             log.debug("the Schur matrix has lost its digits: on with NT %s", way)
             self.advance()
         else:
             # Was most of the infeasibility brought in by this step's own error?
-            if self._may_turn and 2 * steps[0] * move.error > self.state.infeasibility:
+            if self._scaling is FramedNT and 2 * steps[0] * move.error > self.state.infeasibility:
                 self._turn()
 
     def _turn(self) -> None:
-        """Put X back on its constraints. Once that fails or costs too much μ, it is given up."""
-        state = self.state
-        if state.infeasibility > (goal := self._negligible()):
+        """Put X back on its constraints, unless that costs too much μ."""
+        state, goal = self.state, self._negligible()
+        if state.infeasibility > goal and self._failed_turns < _FAILED_TURNS:
             x = turned_feasible(state.model, self._schur, state.x, goal)
             turned = x and replace(state, x=x)
             if turned and turned.mu < _TURNED_MU * state.mu:
                 self.state = turned
             else:
-                self._may_turn = False
+                self._failed_turns += 1
 
     def _negligible(self) -> float:
         model, y = self.state.model, self.state.dual.y
