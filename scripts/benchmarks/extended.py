@@ -61,7 +61,7 @@ def trto4(claims: Claims, folder: Path) -> None:
 
 
 def kissing_record(claims: Claims, folder: Path) -> None:
-    options = "--degree", 17, "--tolerance", 1e-6, "--certificate", folder / "eleven.json"
+    options = "--degree", 17, "--certificate", folder / "eleven.json"
     proving, checking = symalg("kissing", 11, *options), symalg("verify", folder / "eleven.json")
     proven = checking.answer["valid"] and Fraction(checking.answer["bound"]) < 869
     claims.holds("the kissing number in dimension 11", proven, checking.answer["claim"])

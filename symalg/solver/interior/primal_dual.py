@@ -40,8 +40,10 @@ _LOST, _SHORT_STEP = 5, 0.3
 # Gondzio's corrections are tried while a step is shorter than this.
 _LONG_STEP = 0.9
 _RECENTRINGS = 2
-# Putting X back on its constraints may raise μ by this factor, and may fail so often in a run.
-_TURNED_MU, _FAILED_TURNS = 2, 3
+# Putting X back on its constraints may raise μ by this factor, and may fail so often in a row.
+_TURNED_MU, _FAILED_TURNS = 2, 2
+# A step with such a turn counts as failed unless it leaves at most this share of μ.
+_TURNED_GAIN = 0.7
 # A start is this much larger than the mean X that a known magnitude suggests. One that is too
 # small jams, whereas each factor of ten too many costs two iterations.
 _ROOM = 1e4
@@ -97,12 +99,13 @@ class Attempt:
 
     ``size`` scales an infeasible start. Once the Schur matrix has lost its digits, the run goes on
     with the NT direction: by `OrthogonalNewton` if ``orthogonal``, and else as `FramedNT`, whose
-    errors `turned_feasible` takes out.
+    errors `turned_feasible` takes out. With ``reserve``, the first way follows if that fails.
     """
 
     scaling: type[HKM] | type[NT] | None
     size: float = 1.0
     orthogonal: bool = False
+    reserve: bool = False
 
     @property
     def name(self) -> str:
@@ -163,6 +166,7 @@ class _Run:
         self._scaling = attempt.scaling
         self._may_switch, self._orthogonal = not self._projection, False
         self._affords_qr, self._failed_turns = attempt.orthogonal, 0
+        self._reserve = attempt.reserve
         shift = 0.0 if settings.slater else state.dual.shift
         self._rates = (
             _INFEASIBILITY_RATIO * state.infeasibility / state.mu,
@@ -171,6 +175,7 @@ class _Run:
 
     def advance(self) -> None:
         """Take one step."""
+        before = self.state
         try:
             move, *steps = self._move()
             self.state = _advance(self.state, move, *steps)
@@ -185,18 +190,26 @@ class _Run:
         else:
             # Was most of the infeasibility brought in by this step's own error?
             if self._scaling is FramedNT and 2 * steps[0] * move.error > self.state.infeasibility:
-                self._turn()
+                self._turn(before)
 
-    def _turn(self) -> None:
-        """Put X back on its constraints, unless that costs too much μ."""
+    def _turn(self, before: _State) -> None:
+        """Put X back on its constraints. If that keeps failing, take the steps again by QR."""
         state, goal = self.state, self._negligible()
-        if state.infeasibility > goal and self._failed_turns < _FAILED_TURNS:
-            x = turned_feasible(state.model, self._schur, state.x, goal)
-            turned = x and replace(state, x=x)
-            if turned and turned.mu < _TURNED_MU * state.mu:
-                self.state = turned
-            else:
-                self._failed_turns += 1
+        if state.infeasibility <= goal or self._failed_turns == _FAILED_TURNS:
+            return
+        x = turned_feasible(state.model, self._schur, state.x, goal)
+        if x and (turned := replace(state, x=x)).mu < _TURNED_MU * state.mu:
+            self.state = turned
+            if turned.mu < _TURNED_GAIN * before.mu or not self._reserve:
+                self._failed_turns = 0
+                return
+        if not self._failed_turns:
+            self._last_sound = before
+        self._failed_turns += 1
+        if self._failed_turns == _FAILED_TURNS and self._reserve:
+            log.debug("the steps miss their constraints: back, and on with NT and QR")
+            self.state, self._scaling, self._orthogonal = self._last_sound, NT, True
+            self.advance()
 
     def _negligible(self) -> float:
         model, y = self.state.model, self.state.dual.y

@@ -16,6 +16,8 @@ from symalg.solver.schur.matrix import Schur
 _NEGLIGIBLE, _BEARABLE = 0.015 / DENSE, 9 / DENSE
 # While another method is left to try, it may cost so many ordinary iterations.
 _ITERATIONS = 15
+# Where nothing cheaper gets the last digits, it may cost about as many as a whole attempt.
+_LAST_RESORT = 60
 # The last attempt starts this much further out, in case the solution is that large.
 _FAR = 1e4
 
@@ -29,7 +31,8 @@ def plan_attempts(
     bearable = cheap or orthogonal <= _BEARABLE
     if only:
         return [replace(only, orthogonal=bearable)]
-    primal_dual = Attempt(NT if schur.dominates else HKM, orthogonal=cheap)
+    reserve = orthogonal <= _LAST_RESORT * iteration
+    primal_dual = Attempt(NT if schur.dominates else HKM, orthogonal=cheap, reserve=reserve)
     attempts = [primal_dual, Attempt(None)]
     if _suits_dual_scaling(model, schur, projection):
         attempts.reverse()

@@ -74,3 +74,14 @@ def test_steps_that_have_lost_their_digits_are_put_back_on_the_constraints(dimen
     assert (by_qr.status, without.status) == ("optimal", "optimal")
     assert without.errors.primal < 2e-11
     assert without.value == pytest.approx(by_qr.value, rel=3e-9)
+
+
+def test_qr_is_held_in_reserve_for_steps_that_cannot_be_put_back(monkeypatch, caplog):
+    for name, value in ("_NEGLIGIBLE", 0), ("_ITERATIONS", 0), ("_LAST_RESORT", 1e9):
+        monkeypatch.setattr(f"symalg.solver.interior.strategy.{name}", value)
+    monkeypatch.setattr("symalg.solver.interior.primal_dual.turned_feasible", lambda *_: None)
+    with caplog.at_level("DEBUG", "symalg"):
+        bound = symalg.kissing_bound(4, degree=8, tolerance=1e-10, precision="double")
+    assert bound.status == "optimal"
+    assert any("back, and on with NT and QR" in message for message in caplog.messages)
+    assert "method dual-scaling" not in caplog.messages
