@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 from flint import fmpz_mat
 
-from symalg.checker.claims.kissing import KissingClaim
 from symalg.checker.optimum import program_of
 from symalg.checker.record import Record
 from symalg.errors import CertificateError
@@ -19,7 +18,7 @@ from symalg.problems.solution import Solution
 from symalg.prover.certificate import NAME, checking
 from symalg.prover.optimum.posing import InBlocks
 from symalg.prover.polynomials.kissing import identity_witness
-from symalg.prover.polynomials.kissing_limits import Moments
+from symalg.prover.polynomials.kissing_limits import Moments, own_claim
 from symalg.runtime.memory import require_memory
 from symalg.runtime.progress import expect
 
@@ -40,9 +39,7 @@ class ExactKissing:
         require_memory(_BYTES * pairs, f"the exact program of degree {program.degree}")
         expect(_SECONDS * pairs)
         with checking():
-            claim = KissingClaim(Record(program.data, NAME))
-            claim.ring.allowance = 2**62  # It guards against the files of others.
-            return InBlocks(program_of(claim, Record({}, NAME))).problem
+            return InBlocks(program_of(own_claim(program), Record({}, NAME))).problem
 
     def functionals(self, y: np.ndarray) -> tuple[Moments, Moments]:
         """Return the moments of the pairs and of the triples, if y weighs the constraints."""

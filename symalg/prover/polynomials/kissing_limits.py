@@ -30,6 +30,13 @@ class Statement(Protocol):
         """Return the moments of the pairs and of the triples, if y weighs the constraints."""
 
 
+def own_claim(program: KissingProgram) -> KissingClaim:
+    """Return the checker's statement, without the limit on work that guards it against files."""
+    claim = KissingClaim(Record(program.data, NAME))
+    claim.ring.allowance = 2**62
+    return claim
+
+
 def lower_witness(stated: Statement, solution: Solution, solve: Any) -> dict[str, Any]:
     """Return the functionals of the solver's multipliers."""
     for y in _multipliers(solution, solve):
@@ -72,9 +79,7 @@ def _witness(
     functionals: list[Moments] = [{(0, 0, 0): weight}, pairs, triples]
     sums = []
     with checking():
-        claim = KissingClaim(Record(program.data, NAME))
-        claim.ring.allowance = 2**62  # It guards against the files of others.
-        stated = claim.program(regular=False)
+        stated = own_claim(program).program(regular=False)
         for name, multiplier in stated.multipliers.items():
             matrix, scale = moment_matrix(stated, functionals, name, multiplier.basis or [])
             if (squares := semidefinite_record(matrix * Fraction(1, scale))) is None:
